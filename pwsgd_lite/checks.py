@@ -20,6 +20,15 @@ def check_positive(name: str, value: Any) -> float:
     return float(value)
 
 
+def check_at_least(name: str, value: Any, minimum: int) -> float:
+    """Require a finite number that is not below a limit."""
+    if not (_is_number(value) and minimum <= value < np.inf):
+        raise ValueError(
+            f"{name} must be a finite number, at least {minimum}; got {value!r}."
+        )
+    return float(value)
+
+
 def check_count(name: str, value: Any, minimum: int = 1) -> int:
     """Require a whole number, which may be written as a float such as 1e5."""
     if not (_is_number(value) and minimum <= value < np.inf and value == int(value)):

@@ -6,12 +6,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import ArrayLike
-from scipy import linalg, optimize, sparse
+from scipy import linalg
 
 from .checks import check_choice, check_count, check_square, real_array
-from .matrix import Array, Matrix, Seed, map_blocks, multiply, triangular_factor
+from .cost_program import CostProgram
+from .matrix import Array, Matrix, Seed, invert, map_blocks, multiply, triangular_factor
 from .problem import check_matrix, column_labels
-from .rank import find_dependence, pinned
+from .rank import find_dependence, pinned, require_full_rank
 from .sketches import METHODS, check_sketch_fits
 
 __all__ = [
@@ -160,22 +161,6 @@ def is_sound(A: Matrix, SA: Array, R: Array, p: int, rng: Generator) -> bool:
     return bool(linalg.norm(multiply(A, x), p) <= limit * linalg.norm(SA @ x, p))
 
 
-def require_full_rank(R: Array, labels: tuple[str, ...] = ()) -> None:
-    """Raise an error that names the dependent columns, if there are any."""
-    if dependence := find_dependence(R):
-        raise ValueError(
-            f"{dependence.describe(labels)} Drop the redundant columns, or call "
-            "solve or exact, which allow them."
-        )
-
-
-def invert(R: Array) -> Array:
-    """Invert R; on an upper triangular R, elimination is just back substitution."""
-    # Not SciPy's triangular solver: it wakes a second pool of BLAS threads, which
-    # then competes with NumPy's and slows the next pass over A.
-    return np.linalg.inv(R)
-
-
 def basis(A: Matrix, R: ArrayLike) -> Array:
     """Form the basis U = AR⁻¹, to study it. The solvers never need all of it.
 
@@ -200,13 +185,13 @@ def basis(A: Matrix, R: ArrayLike) -> Array:
     return multiply(A, invert(check_square("R", R, A.shape[1])))
 
 
-def preconditioner_matrix(R: ArrayLike, kind: str = "full") -> Array:
+def preconditioner_matrix(R: ArrayLike, preconditioner: str = "full") -> Array:
     """Build the preconditioner F from R.
 
     Parameters
     ----------
     R : (d, d) array_like
-    kind : {"full", "diag", "none"}, default "full"
+    preconditioner : {"full", "diag", "none"}, default "full"
         F = R⁻¹; the diagonal D that gives RD columns of unit length; or I.
 
     Returns
@@ -220,11 +205,11 @@ def preconditioner_matrix(R: ArrayLike, kind: str = "full") -> Array:
     array([[0.5, 0. ],
            [0. , 0.2]])
     """
-    check_choice("preconditioner", kind, PRECONDITIONERS)
+    check_choice("preconditioner", preconditioner, PRECONDITIONERS)
     R = check_square("R", R, len(np.atleast_1d(real_array("R", R))))
-    if kind == "full":
+    if preconditioner == "full":
         return invert(R)
-    if kind == "diag":
+    if preconditioner == "diag":
         return np.diag(1 / np.linalg.norm(R, axis=0))
     return np.eye(len(R))
 
@@ -259,37 +244,13 @@ def conditioning_numbers(U: Matrix, p: int = 2) -> ConditioningNumbers:
     R = triangular_factor(U)
     if find_dependence(R):
         return ConditioningNumbers(alpha, np.inf, np.inf)
-    F = invert(R)
-    beta = float(np.linalg.norm(F, 2)) if p == 2 else _beta_l1(U, F)
+    beta = least_beta(U, np.eye(len(R)), invert(R), p)
     return ConditioningNumbers(alpha, beta, alpha * beta)
 
 
-def _beta_l1(U: Matrix, F: Array) -> float:
-    """Maximise |xⱼ| / ‖Ux‖₁ over x and j, by one linear program for each j.
-
-    By duality, min{‖Ux‖₁ : xⱼ = 1} = max{t : Uᵀu = t eⱼ, ‖u‖∞ ≤ 1}. The equations
-    are multiplied by Fᵀ, which makes UF orthonormal, or only scaled if U is sparse.
-    """
-    n, d = U.shape
-    if sparse.issparse(U):
-        F = sparse.diags(1 / sparse.linalg.norm(U, axis=0)).tocsr()
-    equations = sparse.csr_array((U @ F).T)
-    cost = np.append(np.zeros(n), -1.0)
-    bounds = np.vstack([np.tile([-1.0, 1.0], (n, 1)), [0, np.inf]])
-    betas = []
-    for direction in sparse.csr_array(F).toarray():
-        length = np.linalg.norm(direction)
-        A_eq = sparse.hstack(
-            [equations, sparse.csr_array(-direction[:, None] / length)]
-        )
-        program = optimize.linprog(
-            cost,
-            A_eq=A_eq,
-            b_eq=np.zeros(d),
-            bounds=bounds,
-            options={"presolve": False},
-        )
-        if not program.success:
-            raise RuntimeError(f"The linear program for β failed: {program.message}")
-        betas.append(length / -program.fun)
-    return float(max(betas))
+def least_beta(A: Matrix, R: Array, F: Array, p: int) -> float:
+    """Find β of AR⁻¹, the largest ‖Rx‖_q / ‖Ax‖_p, given an F with AF orthonormal."""
+    if p == 2:
+        return float(np.linalg.norm(R @ F, 2))
+    program = CostProgram(A, F, left_slope=-1)  # minimises ‖Ax‖₁ subject to Rⱼx = 1
+    return float(max(1 / program.minimise(row).cost for row in R))

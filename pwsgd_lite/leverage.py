@@ -6,10 +6,15 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import ArrayLike
 
-from .checks import check_choice, check_count, check_square, check_weights
-from .conditioning import invert
-from .matrix import Array, Matrix, Seed, map_blocks, row_norms
-from .problem import check_matrix, check_norm
+from .checks import (
+    check_at_least,
+    check_choice,
+    check_count,
+    check_square,
+    check_weights,
+)
+from .matrix import Array, Matrix, Seed, invert, map_blocks, row_norms
+from .problem import check_matrix
 
 __all__ = ["achieved_gamma", "estimate_scores", "leverage_scores", "perturb_scores"]
 
@@ -38,7 +43,9 @@ def leverage_scores(A: Matrix, R: ArrayLike, p: float = 2) -> Array:
     array([1. , 0.5, 0.5])
     """
     A = check_matrix(A)
-    return row_norms(A, invert(check_square("R", R, A.shape[1])), check_norm(p))
+    return row_norms(
+        A, invert(check_square("R", R, A.shape[1])), check_at_least("p", p, 1)
+    )
 
 
 def estimate_scores(

@@ -137,6 +137,13 @@ def gram(A: Matrix, weights: Array, F: Array | None = None) -> Array:
     return sum(map_blocks(block_gram, A, np.sqrt(weights), height=height))
 
 
+def invert(R: Array) -> Array:
+    """Invert R; on an upper triangular R, elimination is just back substitution."""
+    # Not SciPy's triangular solver: it wakes a second pool of BLAS threads, which
+    # then competes with NumPy's and slows the next pass over A.
+    return np.linalg.inv(R)
+
+
 def cholesky_factor(G: Array) -> Array:
     """Find a triangular C with CᵀC = G, for a G that rounding may leave singular."""
     return np.linalg.cholesky((G + G.T) / 2 + 1e-14 * np.trace(G) * np.eye(len(G))).T

@@ -9,9 +9,9 @@ from scipy import linalg, sparse
 
 from .checks import (
     REAL_KINDS,
+    check_at_least,
     check_choice,
     check_finite,
-    check_positive,
     check_vector,
     real_array,
 )
@@ -94,15 +94,8 @@ def objective(A: Matrix, b: ArrayLike, x: ArrayLike, p: float = 2) -> float:
     """
     A = check_matrix(A, tall=False)
     n, d = A.shape
-    problem = Problem(A, check_vector("b", b, n, "row of A"), check_norm(p))
-    return problem.objective(check_vector("x", x, d, "column of A"))
-
-
-def check_norm(p: Any) -> float:
-    """Require the p of a norm."""
-    if check_positive("p", p) < 1:
-        raise ValueError(f"p must be at least 1; got {p!r}.")
-    return float(p)
+    b, p = check_vector("b", b, n, "row of A"), check_at_least("p", p, 1)
+    return Problem(A, b, p).objective(check_vector("x", x, d, "column of A"))
 
 
 def check_problem(A: Any, b: Any, p: Any, *, lazy: bool = False) -> Problem:

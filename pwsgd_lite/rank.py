@@ -87,6 +87,15 @@ def find_dependence(R: Array) -> Dependence:
     return Dependence(np.hstack([identity[:, zero], null]), scales)
 
 
+def require_full_rank(R: Array, labels: tuple[str, ...] = ()) -> None:
+    """Raise an error that names the dependent columns, if there are any."""
+    if dependence := find_dependence(R):
+        raise ValueError(
+            f"{dependence.describe(labels)} Drop the redundant columns, or call "
+            "solve or exact, which allow them."
+        )
+
+
 def pinned(R: Array, dependence: Dependence, faint: bool = False) -> Array:
     """Return an invertible triangular factor that agrees with R where R is sound."""
     if not dependence:

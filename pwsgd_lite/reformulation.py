@@ -5,9 +5,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .checks import check_count, check_square, check_vector, check_weights
+from .checks import (
+    check_at_least,
+    check_count,
+    check_square,
+    check_vector,
+    check_weights,
+)
 from .matrix import Array, Indices, Matrix, Seed, dense, row_norms, scale_rows
-from .problem import check_matrix, check_norm, slope
+from .problem import check_matrix, slope
 
 __all__ = ["StochasticProblem"]
 
@@ -60,7 +66,7 @@ class StochasticProblem:
         self._A = check_matrix(A, tall=False)
         n, d = self._A.shape
         self._b = check_vector("b", b, n, "row of A")
-        self._p = check_norm(p)
+        self._p = check_at_least("p", p, 1)
         self._F = np.eye(d) if F is None else check_square("F", F, d)
         self.probabilities = check_distribution("probabilities", probabilities, self._A)
         self._support = np.flatnonzero(self.probabilities)

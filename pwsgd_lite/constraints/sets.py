@@ -156,6 +156,15 @@ def check_constraint(constraint: Constraint | None, d: int) -> None:
     check_vector("constraint.project(x)", nearest, d, "column of A")
 
 
+def feasible_start(
+    x0: ArrayLike | None, constraint: Constraint | None, d: int
+) -> Array:
+    """Check a constraint and a start, zero by default, and project one on the other."""
+    check_constraint(constraint, d)
+    x0 = np.zeros(d) if x0 is None else check_vector("x0", x0, d, "column of A")
+    return x0 if constraint is None else constraint.project(x0.copy())
+
+
 def is_built_in(constraint: Constraint) -> bool:
     """Tell whether a set is one of those with an exact projection in any norm."""
     return type(constraint) in (Box, L1Ball, L2Ball)

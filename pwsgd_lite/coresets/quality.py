@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..checks import check_choice
+from ..cost_program import CostProgram
 from ..matrix import (
     BLOCK_ENTRIES,
     Array,
@@ -22,7 +23,6 @@ from ..problem import check_matrix
 from .losses import (
     LEFT_SLOPE,
     LOSSES,
-    CostProgram,
     check_programs_fit,
     orthonormaliser,
     row_costs,
@@ -148,7 +148,7 @@ def _search(A: Matrix, F: Array, weights: Array, loss: str) -> Iterator[Array]:
     """
     advice = "Compare the two costs at points of your own choice, with cost."
     check_programs_fit(2 * N_STARTS * N_CLIMBS, len(weights), advice)
-    program, ones = CostProgram(A, F, loss), np.ones_like(weights)
+    program, ones = CostProgram(A, F, LEFT_SLOPE[loss]), np.ones_like(weights)
     nonzero = np.flatnonzero(program.lengths)
     for top, bottom in [(weights, ones), (ones, weights)]:
         excess = ((top - bottom) * program.lengths)[nonzero]

@@ -6,10 +6,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..checks import check_choice, check_count, check_square, check_vector
-from ..conditioning import invert, require_full_rank
-from ..matrix import Array, Indices, Matrix, dense, row_norms, triangular_factor
+from ..conditioning import least_beta
+from ..cost_program import CostProgram
+from ..matrix import Array, Indices, Matrix, dense, invert, row_norms, triangular_factor
 from ..problem import check_matrix, column_labels
-from .losses import LOSSES, CostProgram, check_programs_fit, orthonormaliser
+from ..rank import require_full_rank
+from .losses import LEFT_SLOPE, LOSSES, check_programs_fit, orthonormaliser
 
 MAX_HINGE_DIMENSION = 22  # 705,432 rows, or 124 MB
 
@@ -52,7 +54,7 @@ def sensitivities(
         return np.minimum(row_norms(A, orthonormaliser(A), 2)[wanted], 1)
     advice = "Take fewer rows, or for the ℓ1 loss sample by leverage_scores."
     check_programs_fit(len(wanted), n, advice)
-    program = CostProgram(A, orthonormaliser(A), loss)
+    program = CostProgram(A, orthonormaliser(A), LEFT_SLOPE[loss])
     return np.array([largest_share(program, dense(A[[i]])[0]) for i in wanted])
 
 
@@ -96,14 +98,9 @@ def sensitivity_bounds(A: Matrix, R: ArrayLike, p: int = 2) -> Array:
     n, d = A.shape
     R, exact_R = check_square("R", R, d), triangular_factor(A)
     require_full_rank(exact_R, labels)
-    # With y = Rx, β is the largest value of ‖Rx‖_q / ‖Ax‖_p.
-    if p == 2:
-        beta = float(np.linalg.norm(R @ invert(exact_R), 2))
-    else:
+    if p == 1:
         check_programs_fit(d, n, "The leverage scores alone give the same proportions.")
-        program = CostProgram(A, invert(exact_R), "l1")
-        beta = max(1 / program.minimise(row).cost for row in R)
-    return beta**p * row_norms(A, invert(R), p)
+    return least_beta(A, R, invert(exact_R), p) ** p * row_norms(A, invert(R), p)
 
 
 def hinge_example(d: int) -> Array:

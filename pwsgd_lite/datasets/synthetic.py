@@ -1,10 +1,8 @@
 """The three synthetic problems of the paper's Section 5."""
 
-import numbers
-
 import numpy as np
 
-from ..checks import check_count
+from ..checks import check_at_least, check_count
 from ..matrix import Array, Seed
 from .dataset import Dataset
 
@@ -53,7 +51,7 @@ def synthetic1(
     """
     d = check_count("d", d, minimum=2)
     n = check_count("n", n, minimum=d)
-    kappa = _check_at_least("kappa", kappa, 1)
+    kappa = check_at_least("kappa", kappa, 1)
     rng = np.random.default_rng(rng)
     k = d // 2
     B = _orthonormal(n - k, d - k, rng)
@@ -102,7 +100,7 @@ def synthetic2(
     """
     d = check_count("d", d, minimum=2)
     n = check_count("n", n, minimum=d)
-    singular_values = np.linspace(1, _check_at_least("kappa", kappa, 1), d)
+    singular_values = np.linspace(1, check_at_least("kappa", kappa, 1), d)
     rng = np.random.default_rng(rng)
     U, V = _orthonormal(n, d, rng), _orthonormal(d, d, rng)
     return _observe((U * singular_values) @ V.T, rng.standard_normal(d), noise, rng)
@@ -163,13 +161,5 @@ def _orthonormal(n: int, d: int, rng: np.random.Generator) -> Array:
 def _observe(
     A: Array, x_true: Array, noise: float, rng: np.random.Generator
 ) -> Dataset:
-    errors = _check_at_least("noise", noise, 0) * rng.standard_normal(len(A))
+    errors = check_at_least("noise", noise, 0) * rng.standard_normal(len(A))
     return Dataset(np.ascontiguousarray(A), A @ x_true + errors)
-
-
-def _check_at_least(name: str, value: float, minimum: int) -> float:
-    if not (isinstance(value, numbers.Real) and minimum <= float(value) < np.inf):
-        raise ValueError(
-            f"{name} must be a finite number, at least {minimum}; got {value!r}."
-        )
-    return float(value)

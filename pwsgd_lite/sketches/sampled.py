@@ -8,6 +8,7 @@ from ..matrix import (
     Matrix,
     dense,
     gather,
+    invert,
     row_norms,
     scale_rows,
     triangular_factor,
@@ -94,8 +95,7 @@ def _scores_against(A: Matrix, B: Array, rng: Generator) -> Array:
 
 def _inverse_factor(B: Matrix, faint: bool) -> Array:
     R = triangular_factor(B)
-    R = pinned(R, find_dependence(R), faint)
-    return np.linalg.inv(R)
+    return invert(pinned(R, find_dependence(R), faint))
 
 
 def _unweight(A: Matrix, weights: Array) -> Matrix:

@@ -5,10 +5,9 @@ from collections.abc import Callable, Iterable, Iterator
 import numpy as np
 
 from ..checks import check_positive
-from ..conditioning import invert
 from ..constraints.projection import projector
 from ..constraints.sets import Constraint
-from ..matrix import Array
+from ..matrix import Array, invert
 from .sampling import Gradient
 
 StepSize = Callable[[int], float]

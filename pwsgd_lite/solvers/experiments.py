@@ -149,17 +149,8 @@ def sgd_trials(
     ((21, 50, 2), True)
     """
     problem, k = check_problem(A, b, p), check_count("n_trials", n_trials)
-    run = Run(
-        problem,
-        n_iter,
-        batch_size,
-        None,
-        x0,
-        rng,
-        "independent",
-        average_from,
-        record_at,
-    )
+    options = batch_size, None, x0, rng, "independent", average_from, record_at
+    run = Run(problem, n_iter, *options)
     d, m = len(run.x0), run.batch_size
     check_fits(
         "The trials", k * d * max(m, len(run.record_at)), "fewer trials or records"

@@ -7,9 +7,10 @@ from numpy.typing import ArrayLike
 from scipy.sparse.linalg import LinearOperator, lsqr
 
 from ..checks import check_count, check_positive
-from ..conditioning import factor_sketch, invert, require_full_rank
-from ..matrix import Array, Matrix, Seed, gram
+from ..conditioning import factor_sketch
+from ..matrix import Array, Matrix, Seed, gram, invert
 from ..problem import Problem, check_problem
+from ..rank import require_full_rank
 from ..result import Log, Result
 from .direct import least_squares
 from .subproblem import with_b

@@ -11,10 +11,17 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from ..conditioning import invert
 from ..constraints.projection import projector
 from ..constraints.sets import Constraint
-from ..matrix import Array, Matrix, cholesky_factor, combine_rows, gram, multiply
+from ..matrix import (
+    Array,
+    Matrix,
+    cholesky_factor,
+    combine_rows,
+    gram,
+    invert,
+    multiply,
+)
 
 SIDES = np.array([[1.0], [-1.0]])  # v = (v₊, v₋), and slack = (1 − u, 1 + u)
 

@@ -6,17 +6,12 @@ from numpy.random import Generator
 from numpy.typing import ArrayLike
 
 from ..checks import check_choice, check_square
-from ..conditioning import (
-    PRECONDITIONERS,
-    factor_sketch,
-    invert,
-    preconditioner_matrix,
-    require_full_rank,
-)
+from ..conditioning import PRECONDITIONERS, factor_sketch, preconditioner_matrix
 from ..constraints.sets import Constraint
 from ..leverage import check_gamma, perturb_scores, projected_scores
-from ..matrix import Array, Matrix, Seed, row_norms
+from ..matrix import Array, Matrix, Seed, invert, row_norms
 from ..problem import Problem, check_problem
+from ..rank import require_full_rank
 from ..reformulation import check_distribution
 from ..result import Result
 from .descent import StepSize, check_step_size, descend, preconditioned_update

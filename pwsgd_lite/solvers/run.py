@@ -6,8 +6,8 @@ from itertools import islice
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..checks import check_choice, check_count, check_vector
-from ..constraints.sets import Constraint, check_constraint
+from ..checks import check_choice, check_count
+from ..constraints.sets import Constraint, feasible_start
 from ..matrix import Array, Seed, gather
 from ..problem import Problem
 from ..result import Log, Result
@@ -39,9 +39,7 @@ class Run:
         self.batch_size = check_count("batch_size", batch_size)
         check_fits("A batch", self.batch_size * d, "a smaller batch_size")
         check_choice("sampling", sampling, SCHEMES)
-        check_constraint(constraint, d)
-        x0 = np.zeros(d) if x0 is None else check_vector("x0", x0, d, "column of A")
-        self.x0 = x0 if constraint is None else constraint.project(x0.copy())
+        self.x0 = feasible_start(x0, constraint, d)
         self.rng = np.random.default_rng(rng)
         if average_from is None:
             average_from = 0 if problem.p == 1 else self.n_iter

@@ -69,9 +69,7 @@ def sampled_gradients(
     """Yield a gradient estimate for each batch of m rows."""
     for drawn in SCHEMES[scheme](probabilities, m * max(4096 // m, 1), rng):
         batches = gather_batches(problem.A, drawn, m)
-        b, chances = (
-            problem.b[drawn].reshape(-1, m),
-            probabilities[drawn].reshape(-1, m),
-        )
+        b = problem.b[drawn].reshape(-1, m)
+        chances = probabilities[drawn].reshape(-1, m)
         for batch in map(Batch, batches, b, chances):
             yield partial(sampled_gradient, batch, problem.p)

@@ -10,6 +10,7 @@ from ..constraints.sets import Constraint, check_constraint
 from ..matrix import Array, Matrix, Seed, gather, join, scale_rows
 from ..problem import Problem, check_problem
 from ..rank import find_dependence, pinned
+from ..reformulation import check_distribution
 from ..result import Log, Result
 from .direct import least_squares, solve_exactly
 from .preconditioned import find_scores
@@ -21,7 +22,6 @@ def rla(
     p: int = 2,
     *,
     n_samples: int,
-    sampling: str = "leverage",
     constraint: Constraint | None = None,
     rng: Seed = None,
     method: str = "countsketch",
@@ -37,9 +37,9 @@ def rla(
         As for `pwsgd`.
     n_samples : int
         The number of draws s, with replacement.
-    sampling : {"leverage", "uniform"}, default "leverage"
-    scores : {"exact", "estimated"} or (n,) array_like, default "exact"
-        How to find the scores of [A b], or scores found earlier.
+    scores : {"exact", "estimated", "uniform"} or (n,) array_like, default "exact"
+        How to find the scores of [A b], or scores found earlier. ``"uniform"`` gives
+        every row the same chance.
 
     Returns
     -------
@@ -58,13 +58,11 @@ def rla(
     True
     """
     problem, log, rng = check_problem(A, b, p), Log(), np.random.default_rng(rng)
-    n, d = problem.A.shape
+    d = problem.A.shape[1]
     s = check_count("n_samples", n_samples, minimum=d)
-    check_choice("sampling", sampling, ("leverage", "uniform"))
     check_constraint(constraint, d)
 
-    uniform = sampling == "uniform"
-    weights = np.ones(n) if uniform else _scores_with_b(problem, method, scores, rng)
+    weights = _scores_with_b(problem, method, scores, rng)
     probabilities = weights / weights.sum()
     log.lap("scores")
     counts = rng.multinomial(s, probabilities)
@@ -140,7 +138,10 @@ def _scores_with_b(
 ) -> Array:
     """Find the scores of [A b], which is rank-deficient if the fit is exact."""
     if not isinstance(scores, str):
-        return find_scores(problem, np.eye(0), scores, rng)
+        return check_distribution("scores", scores, problem.A)
+    check_choice("scores", scores, ("exact", "estimated", "uniform"))
+    if scores == "uniform":
+        return np.ones(len(problem.b))
     augmented = Problem(with_b(problem), problem.b, problem.p)
     R = factor_sketch(augmented.A, problem.p, method, rng).R
     return find_scores(augmented, pinned(R, find_dependence(R)), scores, rng)

@@ -69,10 +69,8 @@ class KeepPunctuationWithMath(SphinxPostTransform):
 
     def run(self, **kwargs: Any) -> None:
         for formula in list(self.document.findall(nodes.math)):
-            parent, after = (
-                formula.parent,
-                formula.next_node(siblings=True, descend=False),
-            )
+            parent = formula.parent
+            after = formula.next_node(siblings=True, descend=False)
             if isinstance(after, nodes.Text) and (
                 marks := re.match(r"[,.;:?!)]+", after)
             ):

@@ -1,10 +1,8 @@
 """When the build runs the notebooks again, and how it runs them side by side."""
 
-import hashlib
 import os
 import shutil
 from concurrent.futures import ThreadPoolExecutor
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
@@ -17,25 +15,17 @@ from sphinx.config import Config
 from sphinx.environment import BuildEnvironment
 from sphinx.util import logging
 
-PACKAGE = Path(__file__).parents[1]
+from .fingerprint import fingerprint
+
 KERNELS = 2  # more would strain a laptop: two chapters hold the real data sets
-
-
-def fingerprint(package: Path) -> str:
-    """Return a digest of all that a notebook's outputs depend on, besides its code."""
-    digest = hashlib.sha256()
-    for path in sorted(package.rglob("*.py")):
-        digest.update(path.relative_to(package).as_posix().encode() + path.read_bytes())
-    for library in ["numpy", "scipy", "matplotlib"]:
-        digest.update(version(library).encode())
-    return digest.hexdigest()[:16]
 
 
 def key_cache_on_package(app: Sphinx, config: Config) -> None:
     """Run the notebooks again when the package changes, which MyST-NB would not."""
     if config.nb_execution_cache_path:
         return
-    cache = Path(app.doctreedir).parent / ".executed" / fingerprint(PACKAGE)
+    key = fingerprint("numpy", "scipy", "matplotlib")
+    cache = Path(app.doctreedir).parent / ".executed" / key
     if not cache.exists():
         shutil.rmtree(cache.parent, ignore_errors=True)
     config.nb_execution_cache_path = str(cache)

@@ -87,8 +87,10 @@ def method_style(method: str, **overrides: Any) -> dict[str, Any]:
     return {"color": colour, "linestyle": linestyle, "label": method} | overrides
 
 
-def plot_spread(ax: Axes, x: ArrayLike, trials: ArrayLike, **style: Any) -> Line2D:
-    """Draw the median over trials, in a band from the 10th to the 90th percentile.
+def plot_spread(
+    ax: Axes, x: ArrayLike, trials: ArrayLike, *, centre: str = "median", **style: Any
+) -> Line2D:
+    """Draw the centre of some trials, in a band from the 10th to the 90th percentile.
 
     Parameters
     ----------
@@ -99,13 +101,15 @@ def plot_spread(ax: Axes, x: ArrayLike, trials: ArrayLike, **style: Any) -> Line
     trials : (k, n_trials) array_like
         One column for each trial. NaN and infinity mark a trial that has blown up:
         it counts as larger than all the others, so fix the limits of the y-axis.
+    centre : {"median", "mean"}, default "median"
+        Take the mean for a comparison with a theorem about expectations.
     **style
         Line properties, such as those from `method_style`.
 
     Returns
     -------
     matplotlib.lines.Line2D
-        The line of medians.
+        The central line.
 
     Examples
     --------
@@ -113,7 +117,10 @@ def plot_spread(ax: Axes, x: ArrayLike, trials: ArrayLike, **style: Any) -> Line
     >>> ax = Figure().subplots()
     >>> plot_spread(ax, [0, 1], [[4, 5, 9], [1, 2, 3]]).get_ydata()
     array([5., 2.])
+    >>> plot_spread(ax, [0, 1], [[4, 5, 9], [1, 2, 3]], centre="mean").get_ydata()
+    array([6., 2.])
     """
+    check_choice("centre", centre, ("median", "mean"))
     x, trials = np.asarray(x), np.asarray(trials, dtype=float)
     if trials.ndim != 2 or trials.shape[:1] != x.shape:
         raise ValueError(
@@ -123,6 +130,6 @@ def plot_spread(ax: Axes, x: ArrayLike, trials: ArrayLike, **style: Any) -> Line
     off_the_chart = 1e30
     capped = np.fmin(trials, off_the_chart)
     low, median, high = np.quantile(capped, [0.1, 0.5, 0.9], axis=1)
-    (line,) = ax.plot(x, median, **style)
+    (line,) = ax.plot(x, capped.mean(axis=1) if centre == "mean" else median, **style)
     ax.fill_between(x, low, high, color=line.get_color(), alpha=0.18, linewidth=0)
     return line

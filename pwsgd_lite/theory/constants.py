@@ -7,17 +7,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import linalg
 
-from ..checks import check_square, check_vector
-from ..conditioning import (
-    basis,
-    conditioning_numbers,
-    preconditioner_matrix,
-    require_full_rank,
-)
-from ..constraints.sets import Constraint, check_constraint
+from ..checks import check_square
+from ..conditioning import basis, conditioning_numbers, preconditioner_matrix
+from ..constraints.sets import Constraint, feasible_start
 from ..leverage import check_gamma
 from ..matrix import Array, Matrix, multiply, row_norms, triangular_factor
 from ..problem import Problem, check_problem
+from ..rank import require_full_rank
 from ..reformulation import check_distribution
 from ..solvers import exact
 from .sgd import StronglyConvexBound
@@ -120,10 +116,8 @@ def measure_constants(
     x0, x_star, _ = _start_and_optimum(problem, constraint, x0)
     alpha, beta, _ = conditioning_numbers(U, p)
     distance, size = (linalg.norm(np.linalg.solve(F, x)) for x in (x0 - x_star, x_star))
-    signal, optimum = (
-        linalg.norm(multiply(problem.A, x_star), p),
-        problem.objective(x_star),
-    )
+    signal = linalg.norm(multiply(problem.A, x_star), p)
+    optimum = problem.objective(x_star)
     return Constants(
         p=int(p),
         d=d,
@@ -195,15 +189,7 @@ def _start_and_optimum(
     problem: Problem, constraint: Constraint | None, x0: ArrayLike | None
 ) -> tuple[Array, Array, Array]:
     """Return the start as a solver would take it, x*, and the R of A = QR."""
-    d = problem.A.shape[1]
-    check_constraint(constraint, d)
-    start = np.zeros(d) if x0 is None else check_vector("x0", x0, d, "column of A")
-    if constraint is not None:
-        start = constraint.project(start.copy())
+    x0 = feasible_start(x0, constraint, problem.A.shape[1])
     R = triangular_factor(problem.A)
     require_full_rank(R, problem.labels)
-    return (
-        start,
-        exact(problem.A, problem.b, int(problem.p), constraint=constraint).x,
-        R,
-    )
+    return x0, exact(problem.A, problem.b, int(problem.p), constraint=constraint).x, R

@@ -2,9 +2,8 @@
 
 import math
 
-from ..checks import check_choice, check_count, check_positive
+from ..checks import check_at_least, check_choice, check_count, check_positive
 from ..leverage import check_gamma
-from ..problem import check_norm
 from .constants import Constants
 from .sgd import ConvexBound, Plan, StronglyConvexBound, whole_steps
 
@@ -165,7 +164,7 @@ def rla_sample_size(
     1.6e+07
     """
     kappa_bar, d = check_positive("kappa_bar", kappa_bar), check_count("d", d)
-    p = check_norm(p)
+    p = check_at_least("p", p, 1)
     check_gamma(gamma)
     for name, value, limit in ("epsilon", epsilon, 0.5), ("delta", delta, 1):
         if check_positive(name, value) >= limit:

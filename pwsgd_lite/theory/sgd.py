@@ -1,14 +1,13 @@
 """What projected SGD guarantees on any convex problem, given a few constants."""
 
 import math
-import numbers
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..checks import check_count, check_positive, real_array
+from ..checks import check_at_least, check_count, check_positive, real_array
 from ..matrix import Array
 
 
@@ -50,7 +49,7 @@ class ConvexBound:
     M: float
 
     def __post_init__(self) -> None:
-        _check_not_negative("distance", self.distance)
+        check_at_least("distance", self.distance, 0)
         check_positive("M", self.M)
 
     def error(self, step_size: float, n_iter: ArrayLike) -> Array:
@@ -103,8 +102,8 @@ class StronglyConvexBound:
     sigma: float
 
     def __post_init__(self) -> None:
-        _check_not_negative("distance", self.distance)
-        _check_not_negative("sigma", self.sigma)
+        check_at_least("distance", self.distance, 0)
+        check_at_least("sigma", self.sigma, 0)
         mu, L = check_positive("mu", self.mu), check_positive("L", self.L)
         if mu > L and not math.isclose(mu, L):
             raise ValueError(f"L must be at least mu = {mu!r}; got {L!r}.")
@@ -143,11 +142,6 @@ class StronglyConvexBound:
 def whole_steps(T: float) -> int:
     """Round a step count up, to at least the one step that a solver must take."""
     return max(math.ceil(T), 1)
-
-
-def _check_not_negative(name: str, value: float) -> None:
-    if not (isinstance(value, numbers.Real) and 0 <= float(value) < math.inf):
-        raise ValueError(f"{name} must be a finite number, at least 0; got {value!r}.")
 
 
 def _check_steps(n_iter: ArrayLike) -> Array:

@@ -72,7 +72,7 @@ def test_rla_tends_to_the_optimum_as_the_sample_grows(p, constraint):
 def test_leverage_finds_the_rows_that_uniform_sampling_misses(p):
     A, b = lone_rows(np.random.default_rng(0), 5000, 4)
     optimum = exact(A, b, p).objective
-    uniform = rla(A, b, p, n_samples=1500, sampling="uniform", rng=1)
+    uniform = rla(A, b, p, n_samples=1500, scores="uniform", rng=1)
     assert not uniform.converged and "rank-deficient" in uniform.message
     weighted = rla(A, b, p, n_samples=1500, rng=1)
     assert relative_error(weighted, optimum) < 0.01 < relative_error(uniform, optimum)

@@ -4,10 +4,9 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ...conditioning import invert
 from ...constraints.projection import projector
 from ...constraints.sets import Constraint
-from ...matrix import Array, Matrix, cholesky_factor, gather, gram
+from ...matrix import Array, Matrix, cholesky_factor, gather, gram, invert
 from .anchor import Anchor, slopes
 from .start import Start, Task, choose_rows
 

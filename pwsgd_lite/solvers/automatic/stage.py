@@ -5,8 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from ...conditioning import invert
-from ...matrix import Array, Indices, Matrix, gather_batches
+from ...matrix import Array, Indices, Matrix, gather_batches, invert
 from ...problem import Problem
 from ..descent import decaying, descend, preconditioned_update
 from ..sampling import Gradient, independent

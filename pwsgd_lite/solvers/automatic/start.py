@@ -6,14 +6,14 @@ import numpy as np
 from numpy.random import Generator
 
 from ...checks import check_finite
-from ...conditioning import invert
 from ...constraints.sets import Constraint
+from ...leverage import projected_scores
 from ...matrix import (
     Array,
     Indices,
     Matrix,
     gather,
-    row_norms,
+    invert,
     scale_rows,
     triangular_factor,
 )
@@ -70,8 +70,7 @@ def rough_scores(A: Matrix, rng: Generator) -> Array:
 
 def scores_in_norm(A: Matrix, M: Array, rng: Generator) -> Array:
     """Estimate ‖AᵢM⁻¹‖₂² by random projection, in one pass."""
-    G = rng.standard_normal((len(M), N_PROJECTIONS)) / np.sqrt(N_PROJECTIONS)
-    return row_norms(A, invert(M) @ G, 2)
+    return projected_scores(A, invert(M), 2, rng, N_PROJECTIONS)
 
 
 def choose_rows(d: int, rng: Generator, *importances: Array) -> tuple[Indices, Array]:

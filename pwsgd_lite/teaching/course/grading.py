@@ -8,6 +8,7 @@ from pathlib import Path
 import nbformat
 from nbgrader.nbgraderformat import MetadataValidator, ValidationError
 
+from ..fingerprint import fingerprint
 from .feedback import failure, feedback_page
 from .files import CourseError, write_file
 from .marks import (
@@ -116,17 +117,16 @@ def _run(submission: Submission, path: Path, timeout: float) -> None:
     """Run and score a submission, unless the same one has been run the same way."""
     if submission.notebook is None:
         return
-    digest = hashlib.sha256(json.dumps([submission.notebook, timeout]).encode())
-    for file in sorted(Path(__file__).parents[2].rglob("*.py")):
-        digest.update(file.read_bytes())
+    inputs = json.dumps([submission.notebook, timeout, fingerprint()])
+    key = hashlib.sha256(inputs.encode()).hexdigest()
     notebook = _earlier_run(path)
-    if not notebook or notebook["metadata"]["run"]["key"] != digest.hexdigest():
+    if not notebook or notebook["metadata"]["run"]["key"] != key:
         before = _written_answers(notebook or submission.notebook)
         notebook = submission.notebook
         after = _written_answers(notebook)
         submission.changed = {q for q in after if after[q] != before.get(q, after[q])}
         problems = run_and_score(notebook, timeout)
-        notebook["metadata"]["run"] = {"key": digest.hexdigest(), "problems": problems}
+        notebook["metadata"]["run"] = {"key": key, "problems": problems}
         write_notebook(path, notebook)
     submission.notebook = notebook
     submission.problems += notebook["metadata"]["run"]["problems"]

@@ -1,0 +1,17 @@
+"""Tell when a notebook's saved outputs are stale, though its own code is not."""
+
+import hashlib
+from importlib.metadata import version
+from pathlib import Path
+
+PACKAGE = Path(__file__).parents[1]
+
+
+def fingerprint(*libraries: str) -> str:
+    """Return a digest of the package's source and of the libraries' versions."""
+    digest = hashlib.sha256()
+    for path in sorted(PACKAGE.rglob("*.py")):
+        digest.update(path.relative_to(PACKAGE).as_posix().encode() + path.read_bytes())
+    for library in libraries:
+        digest.update(version(library).encode())
+    return digest.hexdigest()[:16]
