@@ -51,6 +51,14 @@ def test_says_how_to_install_the_package_if_it_is_missing(path, tmp_path):
     assert 'pip install ".[notebooks]"' in run.stderr.splitlines()[-1]
 
 
+@each_notebook
+def test_folded_cells_say_what_they_hold_in_jupyterlab(path):
+    for cell in cells(path, "code"):
+        if {"hide-input", "remove-cell", "solution"} & {*cell.metadata.get("tags", [])}:
+            assert cell.metadata["jupyter"]["source_hidden"]
+            assert cell.source.startswith("# "), cell.source
+
+
 @each_chapter
 def test_has_a_slider_and_asserts_its_claims(path):
     assert "explore(" in text(path, "code")
