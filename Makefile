@@ -8,7 +8,7 @@ GRADER := .venv/.grader-installed
 NOTEBOOKS := $(wildcard book/*.ipynb book/appendices/*.ipynb)
 
 TEX_PROGRAMS := xelatex latexmk kpsewhich
-TEX_FILES := fncychap.sty newunicodechar.sty unicode-math.sty FreeSerif.otf
+TEX_FILES := fncychap.sty newunicodechar.sty tcolorbox.sty unicode-math.sty FreeSerif.otf
 TEX_PACKAGES := texlive-xetex texlive-latex-extra texlive-fonts-recommended \
 	fonts-freefont-otf fonts-dejavu-core fonts-lmodern tex-gyre latexmk
 

@@ -7,14 +7,14 @@ from .result import ConvergenceWarning, Result
 from .solvers import exact, pwsgd, solve
 
 __all__ = [
-    "Box",
-    "ConvergenceWarning",
+    "solve",
+    "pwsgd",
+    "exact",
+    "condition",
+    "Result",
     "L1Ball",
     "L2Ball",
+    "Box",
+    "ConvergenceWarning",
     "RankWarning",
-    "Result",
-    "condition",
-    "exact",
-    "pwsgd",
-    "solve",
 ]

@@ -16,12 +16,12 @@ from .rank import find_dependence, pinned, require_full_rank
 from .sketches import METHODS, check_sketch_fits
 
 __all__ = [
-    "Conditioning",
-    "ConditioningNumbers",
-    "basis",
     "condition",
-    "conditioning_numbers",
+    "Conditioning",
+    "basis",
     "preconditioner_matrix",
+    "conditioning_numbers",
+    "ConditioningNumbers",
 ]
 
 PRECONDITIONERS = ("full", "diag", "none")

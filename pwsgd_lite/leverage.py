@@ -16,7 +16,7 @@ from .checks import (
 from .matrix import Array, Matrix, Seed, invert, map_blocks, row_norms
 from .problem import check_matrix
 
-__all__ = ["achieved_gamma", "estimate_scores", "leverage_scores", "perturb_scores"]
+__all__ = ["leverage_scores", "estimate_scores", "perturb_scores", "achieved_gamma"]
 
 
 def leverage_scores(A: Matrix, R: ArrayLike, p: float = 2) -> Array:

@@ -9,12 +9,12 @@ from .sampling import Coreset, cost, sample_coreset
 from .sensitivity import hinge_example, sensitivities, sensitivity_bounds
 
 __all__ = [
-    "Coreset",
-    "Distortion",
-    "cost",
-    "distortion",
-    "hinge_example",
-    "sample_coreset",
     "sensitivities",
     "sensitivity_bounds",
+    "sample_coreset",
+    "Coreset",
+    "cost",
+    "distortion",
+    "Distortion",
+    "hinge_example",
 ]

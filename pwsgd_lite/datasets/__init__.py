@@ -6,12 +6,12 @@ from .synthetic import sparse_regression, synthetic1, synthetic2
 from .uci import buzz, year
 
 __all__ = [
-    "Dataset",
-    "buzz",
-    "flights",
-    "photos",
-    "sparse_regression",
     "synthetic1",
     "synthetic2",
+    "sparse_regression",
+    "photos",
+    "flights",
     "year",
+    "buzz",
+    "Dataset",
 ]

@@ -12,7 +12,7 @@ from .l1 import dense_cauchy, exponential, fast_cauchy, sparse_cauchy
 from .l2 import countsketch, gaussian, sparse_embedding, srht
 from .sampled import lewis, lewis_weights, refinement
 
-__all__ = ["lewis_weights", "sketch"]
+__all__ = ["sketch", "lewis_weights"]
 
 MIN_SKETCH_SIZE = 32
 MAX_SKETCH_ENTRIES = 10**9

@@ -74,7 +74,7 @@ def kaczmarz(
     average_from: int | None = None,
     record_at: Iterable[int] | None = None,
 ) -> Result:
-    """Run weighted randomized Kaczmarz: sample by ‖Aᵢ‖ₚᵖ, with no preconditioner.
+    """Run weighted randomised Kaczmarz: sample by ‖Aᵢ‖ₚᵖ, with no preconditioner.
 
     The arguments and result are those of `pwsgd`. For p = 2 the default step
     1/(2‖A‖_F²) projects x onto the sampled equation; another step gives relaxed

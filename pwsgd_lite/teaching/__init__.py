@@ -14,14 +14,14 @@ if TYPE_CHECKING:
     from .style import method_style, plot_spread, use_book_style
 
 __all__ = [
-    "Slider",
     "explore",
-    "method_style",
-    "plot_spread",
+    "Slider",
     "show_figure",
     "show_source",
     "show_table",
     "use_book_style",
+    "method_style",
+    "plot_spread",
 ]
 
 _DEFINED_IN = {

@@ -7,6 +7,7 @@ from typing import Any
 # A first import builds the font cache and says so: here, and not on a page.
 import matplotlib.font_manager  # noqa: F401
 from docutils import nodes
+from sphinx import addnodes
 from sphinx.application import Sphinx
 from sphinx.errors import ExtensionError
 from sphinx.transforms import SphinxTransform
@@ -15,6 +16,7 @@ from sphinx_exercise.nodes import solution_node
 
 from .execution import key_cache_on_package, run_side_by_side
 from .markup import BUILD_FLAG, FIGURE_CLASS, split_math
+from .numbering import letter_appendices, number_by_chapter
 
 
 class NumberFigures(SphinxTransform):
@@ -30,12 +32,12 @@ class NumberFigures(SphinxTransform):
             html = "".join(raw.astext() for raw in bundle.findall(nodes.raw))
             if not html.startswith(f'<div class="{FIGURE_CLASS}">'):
                 continue
-            alt, caption = forms["text/plain"].astext().splitlines()
+            alt, caption, *in_print = forms["text/plain"].astext().splitlines()
             for image in bundle.findall(nodes.image):
                 image.attributes.update(alt=alt, width="85%")
             figure = nodes.figure()
             bundle.replace_self(figure)
-            figure.extend([bundle, _caption(caption)])
+            figure.extend([bundle, _caption(caption, in_print)])
             self.document.set_id(figure)
 
 
@@ -97,11 +99,6 @@ class LinkExercisesInPrint(SphinxPostTransform):
                 link["refid"] = label
 
 
-def number_by_chapter(app: Sphinx) -> None:
-    """Give theorems the same numbers in print as on the site: 5.2, not 5.4.1."""
-    app.config.numfig_secnum_depth = 1
-
-
 def escape_bars(
     app: Sphinx, what: str, name: str, item: Any, options: Any, lines: list[str]
 ) -> None:
@@ -116,6 +113,7 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("env-before-read-docs", run_side_by_side)
     app.connect("autodoc-process-docstring", escape_bars)
     app.connect("builder-inited", number_by_chapter, priority=900)
+    app.connect("env-get-updated", letter_appendices, priority=900)
     app.add_post_transform(KeepPunctuationWithMath)
     app.add_post_transform(LinkExercisesInPrint)
     app.add_transform(NumberFigures)
@@ -127,9 +125,10 @@ def _is_mime_form(node: nodes.Node) -> bool:
     return isinstance(node, nodes.container) and "mime_type" in node
 
 
-def _caption(text: str) -> nodes.caption:
+def _caption(text: str, in_print: list[str]) -> nodes.caption:
     pieces = [
         nodes.math(piece, piece) if is_math else nodes.Text(piece)
         for piece, is_math in split_math(text)
     ]
-    return nodes.caption(text, "", *pieces)
+    extra = [addnodes.only("", nodes.Text(f" {t}"), expr="latex") for t in in_print]
+    return nodes.caption(text, "", *pieces, *extra)

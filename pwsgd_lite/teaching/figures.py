@@ -89,12 +89,17 @@ def caption_tag(caption: str) -> str:
     return f'<p style="max-width:44rem"><em>{escape(caption)}</em></p>'
 
 
-def publish_in_book(html: str, figure: Figure, caption: str, alt: str) -> None:
-    """Emit the output that `book.NumberFigures` turns into a numbered figure."""
+def publish_in_book(
+    html: str, figure: Figure, caption: str, alt: str, in_print: str = ""
+) -> None:
+    """Emit the output that `book.NumberFigures` turns into a numbered figure.
+
+    The text `in_print` is added to the caption in the PDF only.
+    """
     bundle = {
         "text/html": f'<div class="{FIGURE_CLASS}">{html}</div>',
         "image/png": _encode(rasterise(figure, PRINT_DPI), "png"),
-        "text/plain": " ".join(alt.split()) + "\n" + " ".join(caption.split()),
+        "text/plain": "\n".join(" ".join(t.split()) for t in (alt, caption, in_print)),
     }
     display(bundle, raw=True)
 

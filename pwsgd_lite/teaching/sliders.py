@@ -120,9 +120,10 @@ def explore(
 
     controls = list(sliders.values())
     if figures.building_book():
-        in_print = draw_at(slider.start for slider in controls)
+        default = draw_at(slider.start for slider in controls)
         html = _precomputed(draw_at, controls, alt)
-        figures.publish_in_book(html, in_print, caption, alt)
+        settings = "; ".join(f"{s.label} = {s.readouts[s.start]}" for s in controls)
+        figures.publish_in_book(html, default, caption, alt, f"[Shown: {settings}.]")
     else:
         display(_live(draw_at, controls, alt), HTML(figures.caption_tag(caption)))
 

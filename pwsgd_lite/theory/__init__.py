@@ -22,15 +22,15 @@ from .guarantees import l1_bound, l1_plan, l2_bound, l2_plan, rla_sample_size
 from .sgd import ConvexBound, Plan, StronglyConvexBound
 
 __all__ = [
+    "measure_constants",
     "Constants",
-    "ConvexBound",
-    "Plan",
-    "StronglyConvexBound",
     "l1_bound",
     "l1_plan",
     "l2_bound",
     "l2_plan",
-    "measure_constants",
     "measure_l2_bound",
+    "ConvexBound",
+    "StronglyConvexBound",
+    "Plan",
     "rla_sample_size",
 ]

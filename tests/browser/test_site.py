@@ -122,6 +122,17 @@ def test_the_menu_opens_on_a_phone(new_page):
         expect(page.locator("article h1")).to_contain_text("The pwSGD algorithm")
 
 
+def test_a_formula_in_parts_breaks_on_a_phone_only(new_page, desktop):
+    def lines(page):
+        Visit(page, "book/07-kaczmarz")
+        parts = page.locator("#equation-eq-07-one-step mjx-math > mjx-texatom")
+        first, second = (part.bounding_box() for part in parts.all())
+        return 1 if second["y"] < first["y"] + first["height"] else 2
+
+    with new_page(viewport=PHONE) as phone:
+        assert (lines(desktop), lines(phone)) == (1, 2)
+
+
 def test_slider_labels_follow_dark_mode(new_page):
     with new_page(color_scheme="dark") as page:
         page.goto(address("book/index"))

@@ -1,4 +1,4 @@
-"""Build a one-page book with the real configuration and a copy of the package."""
+"""Build a two-page book with the real configuration and a copy of the package."""
 
 import os
 import shutil
@@ -13,6 +13,8 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 ROOT = Path(__file__).parents[2]
 TEXT = """# Page
+
+See {prf:ref}`fact` and {eq}`identity`.
 
 ```{exercise}
 :label: question
@@ -35,12 +37,31 @@ explore(
     alt="Nothing.",
 )
 """
+APPENDIX = """# Extra
+
+## Section
+
+```{prf:lemma}
+:label: fact
+$$
+x = x
+$$ (identity)
+```"""
+CONTENTS = """
+format: jb-book
+root: page
+parts:
+  - caption: Appendices
+    numbered: 2
+    chapters:
+      - file: extra
+"""
 
 
-def build(folder):
+def build(folder, *options):
     command = "from jupyter_book.cli.main import main; main()"
     return subprocess.run(
-        [sys.executable, "-c", command, "build", "."],
+        [sys.executable, "-c", command, "build", ".", *options],
         cwd=folder,
         env=os.environ | {"PYTHONPATH": str(folder)},
         capture_output=True,
@@ -60,7 +81,8 @@ def folder(tmp_path_factory):
         shutil.copytree(ROOT / name, folder / name)
     for name in ["_config.yml", "book/references.bib"]:
         shutil.copy(ROOT / name, folder / name)
-    (folder / "_toc.yml").write_text("format: jb-book\nroot: page\n")
+    (folder / "_toc.yml").write_text(CONTENTS)
+    (folder / "extra.md").write_text(APPENDIX)
     cells = [
         new_markdown_cell(TEXT),
         new_code_cell(CODE, metadata={"tags": ["solution"]}),
@@ -87,8 +109,24 @@ def test_a_tagged_cell_and_its_sliders_fold_into_the_solution(page):
 
 
 def test_a_caption_is_text_with_mathematics(page):
-    assert page.select_one(".caption-text").text == r"<b>Not bold</b>, but \(x_1\)."
+    assert (
+        page.select_one("figure .caption-text").text == r"<b>Not bold</b>, but \(x_1\)."
+    )
     assert page.select_one(".unbroken").text == r"\(x_1\)."
+
+
+def test_appendices_are_lettered(folder, page):
+    assert page.select_one("article p").text == "See Lemma A.1 and (A.1)."
+    extra = BeautifulSoup(
+        (folder / "_build/html/extra.html").read_bytes(), "html.parser"
+    )
+    assert extra.select_one("article h2").text.startswith("A.1. Section")
+
+
+def test_in_print_a_caption_says_where_the_sliders_stand(folder):
+    assert build(folder, "--builder", "latex").returncode == 0
+    source = (folder / "_build/latex/pwsgd.tex").read_text(encoding="utf-8")
+    assert r"\(x_1\). {[}Shown: size = 1.{]}}" in source
 
 
 def test_a_change_to_the_package_that_breaks_one_frame_fails_the_build(folder, page):
