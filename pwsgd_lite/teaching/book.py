@@ -64,7 +64,7 @@ class FoldSolutionCells(SphinxTransform):
 
 
 class KeepPunctuationWithMath(SphinxPostTransform):
-    """Stop a browser from starting a line with the comma that follows a formula."""
+    """Stop a browser from starting a line with a formula's comma or hyphen."""
 
     default_priority = 900
     formats = ("html",)
@@ -74,7 +74,7 @@ class KeepPunctuationWithMath(SphinxPostTransform):
             parent = formula.parent
             after = formula.next_node(siblings=True, descend=False)
             if isinstance(after, nodes.Text) and (
-                marks := re.match(r"[,.;:?!)]+", after)
+                marks := re.match(r"[,.;:?!)]+|-\w+", after)
             ):
                 group = nodes.inline(classes=["unbroken"])
                 position = parent.index(formula)
