@@ -3,8 +3,10 @@
 import json
 import re
 from pathlib import Path
+from urllib.parse import urlsplit
 
 import pytest
+from bs4 import BeautifulSoup
 from playwright.sync_api import expect
 
 ROOT = Path(__file__).parents[2]
@@ -161,6 +163,26 @@ def test_the_download_button_offers_the_notebook(desktop):
     link = desktop.locator("a.btn-download-source-button").get_attribute("href")
     offered = (SITE / "book" / link).read_bytes()
     assert offered == (ROOT / "book/05-pwsgd.ipynb").read_bytes()
+
+
+def test_every_link_within_the_site_has_a_target(browser):
+    pages = {
+        path: BeautifulSoup(path.read_bytes(), "html.parser")
+        for path in SITE.glob("book/**/*.html")
+    }
+    ids = {
+        path: {tag["id"] for tag in page.select("[id]")} for path, page in pages.items()
+    }
+    links = [
+        (path, urlsplit(link["href"]))
+        for path, page in pages.items()
+        for link in page.select("article a[href]:not([href^=http])")
+    ]
+    assert len(links) > len(PAGES)
+    for path, link in links:
+        target = (path.parent / link.path).resolve() if link.path else path
+        assert target.exists(), (path.name, link.path)
+        assert not link.fragment or link.fragment in ids[target], (path.name, link)
 
 
 def test_no_instructor_notebook_is_published(browser):

@@ -22,6 +22,18 @@ from scipy import sparse, special
 
 from ...matrix import Array, Indices
 
+__all__ = [
+    "check",
+    "array",
+    "close",
+    "identify",
+    "rows_along",
+    "binomial",
+    "drawn_from",
+    "within_memory",
+    "problem",
+]
+
 PACKAGE = f"{Path(__file__).parents[2]}{os.sep}"
 HARMLESS_FOLDERS = (PACKAGE + "datasets", PACKAGE + "teaching")
 HARMLESS_FUNCTIONS = ("<module>", "objective")
