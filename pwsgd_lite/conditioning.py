@@ -253,4 +253,6 @@ def least_beta(A: Matrix, R: Array, F: Array, p: int) -> float:
     if p == 2:
         return float(np.linalg.norm(R @ F, 2))
     program = CostProgram(A, F, left_slope=-1)  # minimises ‖Ax‖₁ subject to Rⱼx = 1
-    return float(max(1 / program.minimise(row).cost for row in R))
+    lengths = np.linalg.norm(R @ F, axis=1)  # the solver's tolerances suit length 1
+    costs = [program.minimise(row).cost for row in R / lengths[:, None]]
+    return float(np.max(lengths / costs))

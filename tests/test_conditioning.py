@@ -65,6 +65,15 @@ def test_l1_beta_comes_from_regressing_each_column_on_the_rest(form):
     np.testing.assert_allclose([alpha, beta], [np.abs(A).sum(), 1 / min(distances)])
 
 
+@pytest.mark.parametrize("form", [np.asarray, sparse.csr_array])
+@pytest.mark.parametrize("units", [1e-12, 1e12, [1e-6, 1, 1e9, 1e3]])
+def test_l1_beta_is_right_in_any_units(form, units):
+    A = regression(n=80)[0]
+    distances = [l1_optimum(np.delete(A, j, axis=1), A[:, j]) for j in range(4)]
+    beta = conditioning_numbers(form(A * units), 1).beta
+    np.testing.assert_allclose(beta, 1 / np.multiply(distances, units).min(), rtol=1e-6)
+
+
 def test_a_singular_basis_has_infinite_beta():
     assert conditioning_numbers(np.ones((5, 2)), 1).kappa_bar == np.inf
 
