@@ -17,7 +17,7 @@ TEX_FILES := fncychap.sty newunicodechar.sty tcolorbox.sty unicode-math.sty Free
 TEX_PACKAGES := texlive-xetex texlive-latex-extra texlive-fonts-recommended \
 	fonts-freefont-otf fonts-dejavu-core fonts-lmodern tex-gyre latexmk
 
-.PHONY: help book lab pdf assignments grade bench clean tex-is-installed \
+.PHONY: help book lab pdf assignments grade bench mutants clean tex-is-installed \
 	check test test-lint test-unit test-doctests test-notebooks test-book test-browser
 
 help:
@@ -46,6 +46,10 @@ grade: $(TOOLS) ## grade the zip or folder given as SUBMISSIONS=path
 bench: $(TOOLS) ## time solve against other solvers
 	$(PIP) -r tests/benchmarks/requirements.txt
 	$(BIN)/python -m tests.benchmarks
+
+mutants: $(TOOLS) ## plant faults in the core, and count those that the tests catch
+	$(PIP) -r tests/mutation/requirements.txt
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m tests.mutation
 
 check: test-lint ## under a minute: the linters, and the tests of the numerical core
 	OPENBLAS_NUM_THREADS=1 $(PYTEST) -q --exitfirst $(CORE_TESTS)
