@@ -107,6 +107,7 @@ if __name__ == "__main__":
         for folder in ("pwsgd_lite", "tests"):
             shutil.copytree(folder, Path(copy, folder))
         shutil.copy("pyproject.toml", copy)
+        Path(copy, "book").symlink_to(Path("book").resolve())  # one test reads a page
         os.chdir(copy)
         sys.path[0] = os.getcwd()
         main(options, out)
