@@ -39,8 +39,11 @@ pdf: tex-is-installed $(TOOLS) ## typeset the book (needs TeX)
 assignments: $(TOOLS) ## write the students' notebooks
 	$(BIN)/python -m pwsgd_lite.teaching.course release
 
+# The path is taken as it was typed: make would expand a $ in it.
+override SUBMISSIONS := $(value SUBMISSIONS)
+export SUBMISSIONS
 grade: $(TOOLS) ## grade the zip or folder given as SUBMISSIONS=path
-	$(if $(value SUBMISSIONS),,$(error Name the zip or folder: make grade SUBMISSIONS=folder))
+	$(if $(SUBMISSIONS),,$(error Name the zip or folder: make grade SUBMISSIONS=folder))
 	$(BIN)/python -m pwsgd_lite.teaching.course grade "$$SUBMISSIONS"
 
 bench: $(TOOLS) ## time solve against other solvers
