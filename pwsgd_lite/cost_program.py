@@ -7,7 +7,9 @@ from scipy import optimize, sparse
 
 from .matrix import Array, Matrix, row_norms, scale_rows
 
-LEAST_UNIT = 1e-7  # of the largest row: HiGHS's tolerance, which caps the bounds on u
+# The least unit for u, as a share of the longest row. The bounds on u are then at most
+# the reciprocal of HiGHS's tolerance.
+LEAST_UNIT = 1e-7
 
 
 class Minimum(NamedTuple):
@@ -36,8 +38,8 @@ class CostProgram:
         U = A @ F
         self.F, self.slopes = F, np.array([left_slope, 1.0])
         self.lengths = np.sqrt(row_norms(U, None, 2))
-        units = scale_rows(U, 1 / np.where(self.lengths > 0, self.lengths, 1))
-        self.equations = sparse.csc_array(units.T)
+        directions = scale_rows(U, 1 / np.where(self.lengths > 0, self.lengths, 1))
+        self.equations = sparse.csc_array(directions.T)
 
     def minimise(self, g: Array, weights: Array | float = 1.0) -> Minimum:
         """Solve the program for one g, a nonzero combination of the rows of A."""
@@ -46,7 +48,7 @@ class CostProgram:
         used = np.flatnonzero(sizes)
         # The solver's tolerances are absolute, so measure u in the units of g.
         unit = max(length, LEAST_UNIT * sizes.max())
-        program = optimize.linprog(
+        program = optimize.linprog(  # in the variables (u, t), minimise −t
             np.append(np.zeros(len(used)), -1.0),
             A_eq=sparse.hstack([self.equations[:, used], -g[:, None] / length]),
             b_eq=np.zeros(len(g)),
@@ -55,5 +57,6 @@ class CostProgram:
         )
         if not program.success:
             raise RuntimeError(f"A linear program failed: {program.message}")
+        # The multipliers of the dual's equations are the x that we want.
         x = self.F @ program.eqlin.marginals / length
         return Minimum(-program.fun * unit / length, x)

@@ -28,11 +28,11 @@ from .losses import (
 )
 from .sampling import Coreset, row_weights
 
-MAX_CORNER_WORK = 3 * 10**7  # entries of all the residuals and small matrices
+MAX_CORNER_WORK = 3 * 10**7  # numbers computed in trying every corner: under a second
 # Each start and climb of the search costs a linear program, so there are few.
 N_STARTS, N_CLIMBS = 6, 8
 LEAST_GAIN = 1e-9  # relative; a smaller one is within the error of the program
-NOISE = 1e-10  # of the largest that a residual could be; less is taken for rounding
+ROUNDING = 1e-10  # of the largest that a residual could be; any less counts as zero
 
 
 class Distortion(NamedTuple):
@@ -99,20 +99,20 @@ def distortion(A: Matrix, coreset: Coreset, loss: str = "l2") -> Distortion:
     elif 2 * math.comb(n, rank - 1) * (n + rank**2) <= MAX_CORNER_WORK:
         points, exact = _corners(A, F), True
     else:
-        points, exact = _search(A, F, weights, loss), False
+        points, exact = _local_search(A, F, weights, loss), False
     lengths = np.sqrt(row_norms(A, F, 2))
-    worst = (_worst(A, X, lengths, weights, loss) for X in points)
+    worst = (_worst_point(A, X, lengths, weights, loss) for X in points)
     return Distortion(*max(worst, key=lambda found: found[0]), exact)
 
 
-def _worst(
+def _worst_point(
     A: Matrix, X: Array, lengths: Array, weights: Array, loss: str
 ) -> tuple[float, Array]:
     """Find the largest relative error over the columns of X, and its column."""
     residuals = multiply(A, X)
     # A residual that is only rounding error must not pass for a hinge cost.
-    noise = NOISE * np.outer(lengths, np.linalg.norm(residuals, axis=0))
-    costs = row_costs(np.where(np.abs(residuals) > noise, residuals, 0), loss)
+    rounding = ROUNDING * np.outer(lengths, np.linalg.norm(residuals, axis=0))
+    costs = row_costs(np.where(np.abs(residuals) > rounding, residuals, 0), loss)
     totals = costs.sum(axis=0)
     errors = np.abs((weights - 1) @ costs) / np.where(totals > 0, totals, np.inf)
     return float(errors.max()), X[:, errors.argmax()]
@@ -144,29 +144,35 @@ def _corners(A: Matrix, F: Array) -> Iterator[Array]:
         yield np.hstack([X, -X])
 
 
-def _search(A: Matrix, F: Array, weights: Array, loss: str) -> Iterator[Array]:
-    """Climb the ratio of the costs, and its inverse, from the most misweighted rows.
-
-    Each step replaces the convex numerator by its tangent plane, which lies below it,
-    and minimises the denominator there. So the ratio never falls.
-    """
+def _local_search(A: Matrix, F: Array, weights: Array, loss: str) -> Iterator[Array]:
+    """Climb the ratio of the costs, and its inverse, from the most misweighted rows."""
     advice = "Compare the two costs at points of your own choice, with cost."
     check_programs_fit(2 * N_STARTS * N_CLIMBS, len(weights), advice)
     program, ones = CostProgram(A, F, LEFT_SLOPE[loss]), np.ones_like(weights)
     nonzero = np.flatnonzero(program.lengths)
     for top, bottom in [(weights, ones), (ones, weights)]:
-        excess = ((top - bottom) * program.lengths)[nonzero]
-        for i in nonzero[np.argsort(-excess)[:N_STARTS]]:
+        overweight = ((top - bottom) * program.lengths)[nonzero]
+        for i in nonzero[np.argsort(-overweight)[:N_STARTS]]:
             x = program.minimise(dense(A[[i]])[0], bottom).x
-            for _ in range(N_CLIMBS):
-                residual = multiply(A, x)
-                g = (top * np.where(residual > 0, 1, LEFT_SLOPE[loss])) @ A
-                if g @ x <= 0:
-                    break
-                least, better = program.minimise(g, bottom)
-                if least * (g @ x) >= (1 - LEAST_GAIN) * (
-                    bottom @ row_costs(residual, loss)
-                ):
-                    break
-                x = better
-            yield x[:, None]
+            yield _climb(A, program, top, bottom, loss, x)[:, None]
+
+
+def _climb(
+    A: Matrix, program: CostProgram, top: Array, bottom: Array, loss: str, x: Array
+) -> Array:
+    """From x, raise the cost with the weights `top` over that with `bottom`.
+
+    Each step replaces the convex numerator by its tangent plane, which lies below it,
+    and minimises the denominator there. So the ratio never falls.
+    """
+    for _ in range(N_CLIMBS):
+        residual = multiply(A, x)
+        g = (top * np.where(residual > 0, 1, LEFT_SLOPE[loss])) @ A
+        numerator, denominator = g @ x, bottom @ row_costs(residual, loss)
+        if numerator <= 0:
+            break
+        least, better = program.minimise(g, bottom)
+        if least * numerator >= (1 - LEAST_GAIN) * denominator:
+            break
+        x = better
+    return x

@@ -12,8 +12,11 @@ from typing import Any, TypeVar
 
 T = TypeVar("T")
 
-MAX_FOLDER_DEPTH = 4
+MAX_FOLDER_DEPTH = 4  # enough for Downloads/buzz/regression/Twitter/Twitter.data
 MAX_PACKING = 5  # a zip of a gzipped tar has three layers
+# The bytes by which each kind of file is known. A tar's come 257 bytes in.
+GZIP, ZIP, EMPTY_ZIP = b"\x1f\x8b", b"PK\x03\x04", b"PK\x05\x06"
+TAR, TAR_OFFSET = b"ustar", 257
 BROKEN = (
     EOFError,
     NotImplementedError,  # a zip file whose version number is corrupt
@@ -50,13 +53,13 @@ def read_packed(
             raise ValueError(f"it is packed in more than {MAX_PACKING} layers")
         stream = BufferedReader(stream)
         start = stream.peek(tarfile.BLOCKSIZE)
-        if start.startswith(b"\x1f\x8b"):
+        if start.startswith(GZIP):
             return unwrap(gzip.GzipFile(fileobj=stream), layers + 1)
-        if start.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+        if start.startswith((ZIP, EMPTY_ZIP)):
             return unwrap(_zip_member(stream, patterns), layers + 1)
-        if start[257:262] == b"ustar":
+        if start.startswith(TAR, TAR_OFFSET):
             result = unwrap(_tar_member(stream, patterns), layers + 1)
-            while stream.read(2**20):  # an outer layer's checksum comes at its end
+            while stream.read1():  # an outer layer's checksum comes at its end
                 pass
             return result
         return read(stream)

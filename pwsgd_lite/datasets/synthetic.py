@@ -6,6 +6,8 @@ from ..checks import check_at_least, check_count
 from ..matrix import Array, Seed
 from .dataset import Dataset
 
+COUPLING = 1e-8  # so weak that the other rows say nothing of a lone row's coefficient
+
 
 def synthetic1(
     n: int = 1000,
@@ -56,7 +58,7 @@ def synthetic1(
     k = d // 2
     B = _orthonormal(n - k, d - k, rng)
     E = rng.random((n - k, k))
-    A = np.block([[kappa * B, 1e-8 * E], [np.zeros((k, d - k)), np.eye(k)]])
+    A = np.block([[kappa * B, COUPLING * E], [np.zeros((k, d - k)), np.eye(k)]])
     return _observe(A, rng.standard_normal(d), noise, rng)
 
 

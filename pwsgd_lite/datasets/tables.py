@@ -8,7 +8,8 @@ import numpy as np
 
 from ..matrix import Array
 
-LINES_AT_ONCE = 10_000
+LINES_AT_ONCE = 10_000  # quick to parse together, and to search for a fault one by one
+QUOTED = 40  # characters of a faulty line, which is enough to recognise it
 
 
 def read_table(stream: BufferedReader, n_columns: int) -> Array:
@@ -59,11 +60,11 @@ def _first_fault(numbered: dict[int, str], n_columns: int) -> str:
         if len(fields) != n_columns:
             return (
                 f"line {k} should have {n_columns} values separated by commas, but "
-                f"has {len(fields)}; it starts {line.strip()[:40]!r}"
+                f"has {len(fields)}; it starts {line.strip()[:QUOTED]!r}"
             )
         for column, field in enumerate(fields, 1):
             if not field.strip() or _parse([field], 1) is None:
                 hint = " (the file should have no header)" if k == column == 1 else ""
                 place = f"line {k}, column {column}"
-                return f"{place} is {field[:40]!r}, not a finite number{hint}"
+                return f"{place} is {field[:QUOTED]!r}, not a finite number{hint}"
     return f"lines {min(numbered)} to {max(numbered)} are not a table of numbers"

@@ -1,4 +1,7 @@
-"""Tell when a notebook's saved outputs are stale, though its own code is not."""
+"""Tell when a notebook must be run again, for grading or for the book.
+
+Its saved outputs go stale when the package changes, though its own code is the same.
+"""
 
 import hashlib
 from importlib.metadata import version

@@ -10,7 +10,7 @@ Proposition 18 and Corollary 19         `StronglyConvexBound`, `measure_l2_bound
 α, β, κ(U), κ(RF), c₁, c₂ and c₃        `measure_constants`
 Propositions 14 and 15                  `l1_bound`, `l2_bound`
 Propositions 5 and 6                    `l1_plan`, `l2_plan`
-Chapter 6: least squares, tail means    `LeastSquaresBound`
+Chapter 6: least squares, tail averages `LeastSquaresBound`
 Theorem 16                              `rla_sample_size`
 ======================================= =============================================
 

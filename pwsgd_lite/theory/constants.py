@@ -36,7 +36,7 @@ class Constants:
     c2 : float
         ‖x₀ − x*‖²_H / ‖x*‖²_H, which is 1 for x₀ = 0.
     c3 : float
-        (‖Ax*‖ₚ / f(x*))ᵖ, the ratio of signal to residual.
+        (‖Ax*‖ₚ / f(x*))ᵖ, the ratio of signal to noise.
     distance : float
         ‖x₀ − x*‖_H.
     optimum : float
@@ -175,10 +175,10 @@ def measure_l2_bound(
     problem = check_problem(A, b, 2)
     d = problem.A.shape[1]
     F = np.eye(d) if F is None else check_square("F", F, d)
-    chances = check_distribution("probabilities", probabilities, problem.A)
+    probabilities = check_distribution("probabilities", probabilities, problem.A)
     x0, x_star, R = _start_and_optimum(problem, constraint, x0)
-    drawn = chances > 0
-    L = 2 * row_norms(problem.A, F, 2)[drawn] / chances[drawn]
+    drawn = probabilities > 0
+    L = 2 * row_norms(problem.A, F, 2)[drawn] / probabilities[drawn]
     return StronglyConvexBound(
         distance=float(linalg.norm(np.linalg.solve(F, x0 - x_star))),
         mu=2 * float(linalg.svdvals(R @ F)[-1]) ** 2,

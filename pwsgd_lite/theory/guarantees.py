@@ -129,11 +129,7 @@ def l2_plan(constants: Constants, epsilon: float, *, error: str = "objective") -
     bound, c = l2_bound(constants), constants
     check_choice("error", error, ("objective", "prediction"))
     check_relative(c, epsilon)
-    # Each goal is met once E‖A(x − x*)‖² ≤ τ f(x*)².
-    if error == "prediction":
-        tau = c.c3 * epsilon
-    else:
-        tau = epsilon**2 if c.constrained else 2 * epsilon
+    tau = c.c3 * epsilon if error == "prediction" else prediction_target(c, epsilon)
     K = (c.kappa_U * c.kappa_RF) ** 2
     logarithm = math.log(max(2 * c.c2 * c.c3 * K / tau, 1))
     T = 2 * c.c1 * (c.kappa_bar * c.kappa_RF) ** 2 * (1 + K / tau) * logarithm
@@ -188,6 +184,15 @@ def rla_sample_size(
     # The 12 and the 32 are the theorem's own constants.
     logarithms = (d + 1) * math.log(12 / epsilon) + math.log(2 / delta)
     return math.ceil(c1 * (32 * kappa_bar) ** p / (p * epsilon) ** 2 * logarithms)
+
+
+def prediction_target(constants: Constants, epsilon: float) -> float:
+    """Give a τ such that E‖A(x − x*)‖² ≤ τ f(x*)² ensures a mean relative error of ε.
+
+    With no constraint, f(x)² = f(x*)² + ‖A(x − x*)‖². Under one we have only the
+    triangle inequality, f(x) ≤ f(x*) + ‖A(x − x*)‖.
+    """
+    return epsilon**2 if constants.constrained else 2 * epsilon
 
 
 def check_constants(constants: Constants, p: int) -> Constants:

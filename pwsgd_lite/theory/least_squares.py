@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from ..checks import check_count, check_positive
 from ..matrix import Array
 from .constants import Constants
-from .guarantees import check_constants, check_relative, l2_bound
+from .guarantees import check_constants, check_relative, l2_bound, prediction_target
 from .sgd import Plan, check_steps, whole_steps
 
 
@@ -89,6 +89,7 @@ class LeastSquaresBound:
         c, eta = self.constants, check_positive("step_size", step_size)
         k = check_count("average_from", average_from, minimum=0)
         m, N = check_count("batch_size", batch_size), check_steps(n_iter) - k + 1
+        # The curvature of a mini-batch lies between one row's and the objective's.
         L_m = self.L / m + (1 - 1 / m) * self.K * self.mu
         if c.constrained:
             raise ValueError("The bound on the tail mean allows no constraint.")
@@ -97,7 +98,7 @@ class LeastSquaresBound:
                 f"n_iter must be at least average_from={k}; got {n_iter!r}."
             )
         _check_at_most(eta, 1 / L_m, "The bound on the tail mean")
-        omega = eta * L_m
+        omega = eta * L_m  # the step in its natural unit
         start = _decay(eta * self.mu * (2 - omega), k) * c.distance**2 / eta
         noise = 2 * (self.L / self.mu) * c.optimum**2 / (m * (2 - omega))
         return (start + noise) / N
@@ -106,7 +107,7 @@ class LeastSquaresBound:
         """Choose η and T so that the last iterate has a mean relative error of ε."""
         c = self.constants
         check_relative(c, epsilon)
-        tau = epsilon**2 if c.constrained else 2 * epsilon
+        tau = prediction_target(c, epsilon)
         omega = min(1, 2 * tau / (2 * self.K + tau))
         logarithm = math.log(max(2 * c.c2 * c.c3 * self.K / tau, 1))
         T = self.L / self.mu * (1 + self.K / (2 * tau)) * logarithm
