@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse.linalg import LinearOperator, lsqr
 
-from ..checks import check_count, check_positive
+from ..checks import check_at_least, check_count, check_positive
 from ..conditioning import factor_sketch
 from ..matrix import Array, Matrix, Seed, gram, invert
 from ..problem import Problem, check_problem
@@ -81,7 +81,7 @@ def sketch_and_precondition(
     return log.result(problem.objectives(np.array(log.points)), converged, message)
 
 
-def irls(A: Matrix, b: ArrayLike, *, n_iter: int) -> Result:
+def irls(A: Matrix, b: ArrayLike, *, n_iter: int, width: float = 0) -> Result:
     """Minimise ‖Ax − b‖₁ by iteratively reweighted least squares.
 
     Step 0 is the least-squares fit. Each later step weights row i by the reciprocal
@@ -96,6 +96,9 @@ def irls(A: Matrix, b: ArrayLike, *, n_iter: int) -> Result:
     b : (n,) array_like
     n_iter : int
         The number of steps.
+    width : float, default 0
+        A width h, in the units of b, rounds each |r| off to √(r² + h²). The steps
+        then minimise the rounded sum, but the result still reports ‖Ax − b‖₁.
 
     Returns
     -------
@@ -110,9 +113,10 @@ def irls(A: Matrix, b: ArrayLike, *, n_iter: int) -> Result:
     """
     problem, log = check_problem(A, b, 1), Log()
     n_iter = check_count("n_iter", n_iter)
+    fits = reweighted_fits(problem, check_at_least("width", width, 0))
     converged, message = True, f"Took all {n_iter:,} steps."
     try:
-        for t, x in zip(range(n_iter + 1), reweighted_fits(problem), strict=False):
+        for t, x in zip(range(n_iter + 1), fits, strict=False):
             log.record(t, x)
     except np.linalg.LinAlgError:
         converged, message = False, "The normal equations are singular to rounding."
@@ -122,12 +126,12 @@ def irls(A: Matrix, b: ArrayLike, *, n_iter: int) -> Result:
     return log.result(problem.objectives(np.array(log.points)), converged, message)
 
 
-def reweighted_fits(problem: Problem) -> Iterator[Array]:
+def reweighted_fits(problem: Problem, width: float = 0) -> Iterator[Array]:
     """Yield the iterates of IRLS."""
     A, b, weights = problem.A, problem.b, np.ones(len(problem.b))
     while True:
         L = np.linalg.cholesky(gram(A, weights))
         x = np.linalg.solve(L.T, np.linalg.solve(L, (weights * b) @ A))
         yield x
-        sizes = np.abs(A @ x - b)
+        sizes = np.hypot(A @ x - b, width)  # |r|, unless its corner is rounded
         weights = 1 / np.maximum(sizes, LEAST_RESIDUAL * sizes.mean() or 1.0)
