@@ -1,5 +1,6 @@
 """When the build runs the notebooks again, and how it runs them side by side."""
 
+import hashlib
 import os
 import shutil
 from concurrent.futures import ThreadPoolExecutor
@@ -15,16 +16,29 @@ from sphinx.config import Config
 from sphinx.environment import BuildEnvironment
 from sphinx.util import logging
 
+from pwsgd_lite.teaching.figures import PUBLISHER
 from pwsgd_lite.teaching.fingerprint import fingerprint
 
 KERNELS = 2  # more would strain a laptop: two chapters hold the real data sets
+HERE = Path(__file__).parent
+RUN_IN_KERNELS = ("figures.py", "narrow.py")
+
+
+def name_publisher() -> None:
+    """Have every kernel that this build starts hand its figures to `figures`."""
+    os.environ[PUBLISHER] = f"{HERE.name}.figures"
+    paths = [os.environ.get("PYTHONPATH"), str(HERE.parent)]
+    os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, paths))
 
 
 def key_cache_on_package(app: Sphinx, config: Config) -> None:
-    """Run the notebooks again when the package changes, which MyST-NB would not."""
+    """Run the notebooks again when code that they call changes; MyST-NB would not."""
     if config.nb_execution_cache_path:
         return
-    key = fingerprint("numpy", "scipy", "matplotlib")
+    digest = hashlib.sha256(fingerprint("numpy", "scipy", "matplotlib").encode())
+    for name in RUN_IN_KERNELS:
+        digest.update((HERE / name).read_bytes())
+    key = digest.hexdigest()[:16]
     cache = Path(app.doctreedir).parent / ".executed" / key
     if not cache.exists():
         shutil.rmtree(cache.parent, ignore_errors=True)

@@ -1,6 +1,5 @@
 """The Sphinx extension that turns the notebooks' outputs into pages of the book."""
 
-import os
 import re
 from typing import Any
 
@@ -14,9 +13,10 @@ from sphinx.transforms import SphinxTransform
 from sphinx.transforms.post_transforms import SphinxPostTransform
 from sphinx_exercise.nodes import solution_node
 
-from pwsgd_lite.teaching.markup import BUILD_FLAG, FIGURE_CLASS, split_math
+from pwsgd_lite.teaching.markup import split_math
 
-from .execution import key_cache_on_package, run_side_by_side
+from .execution import key_cache_on_package, name_publisher, run_side_by_side
+from .figures import FIGURE_CLASS
 from .numbering import letter_appendices, number_by_chapter
 
 
@@ -101,7 +101,7 @@ class LinkExercisesInPrint(SphinxPostTransform):
 
 
 def setup(app: Sphinx) -> dict[str, bool]:
-    os.environ[BUILD_FLAG] = "1"
+    name_publisher()
     app.connect("config-inited", key_cache_on_package)
     app.connect("env-before-read-docs", run_side_by_side)
     app.connect("builder-inited", number_by_chapter, priority=900)

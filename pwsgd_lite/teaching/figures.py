@@ -4,6 +4,8 @@ import base64
 import io
 import os
 from html import escape
+from importlib import import_module
+from types import ModuleType
 
 import matplotlib.pyplot as plt
 from IPython.display import HTML, display
@@ -11,14 +13,9 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
-from .markup import BUILD_FLAG, FIGURE_CLASS
-from .narrow import make_narrow
-
-SCREEN_DPI = 150
-PRINT_DPI = 220
-PHONE_PIXELS = (
-    540  # as in book.css; any narrower, and a wide figure's type is too small
-)
+SCREEN_DPI = 150  # more pixels than the column of text is wide, so that it stays sharp
+WEBP = {"quality": 75, "method": 2}  # small and quick, since a slider has many frames
+PUBLISHER = "PWSGD_PUBLISHER"  # an environment variable, which kernels inherit
 # One for all frames: a parser remembers formulas, which are slow to typeset.
 _MATH_PARSER = FigureCanvasAgg(Figure((1, 1))).get_renderer().mathtext_parser
 
@@ -44,19 +41,19 @@ def show_figure(figure: Figure, *, caption: str, alt: str) -> None:
     <IPython.core.display.HTML object>
     """
     check_descriptions(caption, alt)
-    if building_book():
-        in_print = _print_image(figure)  # before the figure is rearranged
-        _publish(picture_tag(screen_images(figure), alt), in_print, caption, alt)
+    if book := publisher():
+        book.publish_still(figure, caption, alt)
     else:
         display(HTML(image_tag(screen_image(figure), alt) + caption_tag(caption)))
 
 
-def building_book() -> bool:
-    """Tell whether this kernel was started by a build of the book."""
-    return BUILD_FLAG in os.environ
+def publisher() -> ModuleType | None:
+    """If a build of the book started this kernel, give its module for figures."""
+    return import_module(os.environ[PUBLISHER]) if PUBLISHER in os.environ else None
 
 
 def check_descriptions(caption: str, alt: str) -> None:
+    """Require a caption and alternative text."""
     for name, text in [("caption", caption), ("alt", alt)]:
         if not isinstance(text, str) or not text.strip():
             raise ValueError(f"{name} must be text that is not empty, got {text!r}")
@@ -81,20 +78,7 @@ def rasterise(figure: Figure, dpi: int) -> Image.Image:
 def screen_image(figure: Figure) -> str:
     """Return a figure as the data URI of a WebP image."""
     image = rasterise(figure, SCREEN_DPI)
-    return "data:image/webp;base64," + _encode(image, "webp", quality=75, method=2)
-
-
-def screen_images(figure: Figure) -> tuple[str, str]:
-    """Return a figure's images for a wide screen and a phone. It is left narrow."""
-    wide = screen_image(figure)
-    make_narrow(figure)
-    return wide, screen_image(figure)
-
-
-def picture_tag(images: tuple[str, str], alt: str) -> str:
-    wide, narrow = images
-    source = f'<source media="(max-width: {PHONE_PIXELS}px)" srcset="{narrow}">'
-    return f"<picture>{source}{image_tag(wide, alt)}</picture>"
+    return "data:image/webp;base64," + encode(image, "webp", **WEBP)
 
 
 def image_tag(uri: str, alt: str) -> str:
@@ -105,30 +89,8 @@ def caption_tag(caption: str) -> str:
     return f'<p style="max-width:44rem"><em>{escape(caption)}</em></p>'
 
 
-def publish_in_book(
-    html: str, figure: Figure, caption: str, alt: str, in_print: str = ""
-) -> None:
-    """Emit the output that the book's build turns into a numbered figure.
-
-    The text `in_print` is added to the caption in the PDF only.
-    """
-    _publish(html, _print_image(figure), caption, alt, in_print)
-
-
-def _print_image(figure: Figure) -> str:
-    return _encode(rasterise(figure, PRINT_DPI), "png")
-
-
-def _publish(html: str, png: str, caption: str, alt: str, in_print: str = "") -> None:
-    bundle = {
-        "text/html": f'<div class="{FIGURE_CLASS}">{html}</div>',
-        "image/png": png,
-        "text/plain": "\n".join(" ".join(t.split()) for t in (alt, caption, in_print)),
-    }
-    display(bundle, raw=True)
-
-
-def _encode(image: Image.Image, file_format: str, **options: int) -> str:
+def encode(image: Image.Image, file_format: str, **options: int) -> str:
+    """Return the file of an image as base64 text."""
     buffer = io.BytesIO()
     image.save(buffer, file_format, **options)
     return base64.b64encode(buffer.getvalue()).decode("ascii")

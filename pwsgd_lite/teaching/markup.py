@@ -1,9 +1,6 @@
-"""What the notebooks' outputs and the Sphinx extension have to agree on."""
+"""Find the mathematics in a caption, or in an entry of a table."""
 
 import re
-
-BUILD_FLAG = "PWSGD_BUILDING_BOOK"  # an environment variable, inherited by kernels
-FIGURE_CLASS = "book-figure"
 
 
 def split_math(text: str) -> list[tuple[str, bool]]:

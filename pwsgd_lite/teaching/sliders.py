@@ -1,7 +1,6 @@
 """Figures with sliders: live with a kernel, precomputed in the built book."""
 
 import itertools
-import json
 import math
 from collections.abc import Callable, Iterable
 from html import escape
@@ -17,6 +16,7 @@ from . import figures
 from .snapshot import with_current_globals
 
 MAX_FRAMES = 100  # about 5 MB of page
+LARGEST_IN_FULL = 1e7  # a larger number is easier to read with an exponent
 _NAME_CONTROLS = Path(__file__).with_name("name_controls.js").read_text("utf-8")
 
 
@@ -140,14 +140,11 @@ def explore(
             raise
 
     controls = list(sliders.values())
-    if figures.building_book():
-        default = draw_at(slider.start for slider in controls)
-        html = _precomputed(draw_at, controls, alt)
-        settings = "; ".join(f"{s.label} = {s.readouts[s.start]}" for s in controls)
-        figures.publish_in_book(html, default, caption, alt, f"[Shown: {settings}.]")
+    if book := figures.publisher():
+        book.publish_frames(draw_at, controls, caption, alt)
     else:
         footer = f"{figures.caption_tag(caption)}<script>{_NAME_CONTROLS}</script>"
-        display(_live(draw_at, controls, alt), HTML(footer))
+        display(_widgets(draw_at, controls, alt), HTML(footer))
 
 
 def _check_sliders(sliders: dict[str, Slider]) -> None:
@@ -171,17 +168,17 @@ def _is_number(value: Any) -> bool:
 def _readout(value: Any) -> str:
     if _is_number(value):
         whole = isinstance(value, Integral) or float(value).is_integer()
-        if whole and abs(float(value)) < 1e7:
+        if whole and abs(float(value)) < LARGEST_IN_FULL:
             return f"{float(value):,.0f}"
         return f"{float(value):.3g}"
     return str(value)
 
 
-def _live(
+def _widgets(
     draw_at: Callable[[Iterable[int]], Figure], sliders: list[Slider], alt: str
 ) -> ipywidgets.VBox:
     """Return widgets that redraw the figure whenever a slider moves."""
-    controls = [_widget(slider) for slider in sliders]
+    controls = [_control(slider) for slider in sliders]
     picture = ipywidgets.HTML()
 
     def redraw(change: object = None) -> None:
@@ -199,7 +196,7 @@ def _live(
     return ipywidgets.VBox([*controls, picture])
 
 
-def _widget(slider: Slider) -> ipywidgets.Widget:
+def _control(slider: Slider) -> ipywidgets.Widget:
     common = {
         "options": slider.readouts,
         "index": slider.start,
@@ -213,49 +210,4 @@ def _widget(slider: Slider) -> ipywidgets.Widget:
     layout = {"width": "95%", "max_width": "36rem"}
     return ipywidgets.SelectionSlider(
         **common, continuous_update=False, style=style, layout=layout
-    )
-
-
-def _precomputed(
-    draw_at: Callable[[Iterable[int]], Figure], sliders: list[Slider], alt: str
-) -> str:
-    """Return the controls and all the frames, which the book's sliders.js connects."""
-    grid = itertools.product(*(range(len(slider.values)) for slider in sliders))
-    frames = {
-        ",".join(map(str, positions)): figures.screen_images(draw_at(positions))
-        for positions in grid
-    }
-    first = frames[",".join(str(slider.start) for slider in sliders)]
-    controls = "".join(
-        (_radio_buttons if slider._as_buttons else _range_input)(slider, f"at{index}")
-        for index, slider in enumerate(sliders)
-    )
-    return (
-        f'<form autocomplete="off">{controls}</form>'
-        + figures.picture_tag(first, alt)
-        + f'<script type="application/json">{json.dumps(frames)}</script>'
-    )
-
-
-def _radio_buttons(slider: Slider, name: str) -> str:
-    label = escape(slider.label)
-    buttons = "".join(
-        f'<label><input type="radio" name="{name}" value="{position}"'
-        f"{' checked' * (position == slider.start)}>{escape(readout)}</label>"
-        for position, readout in enumerate(slider.readouts)
-    )
-    return (
-        f'<div class="buttons" role="radiogroup" aria-label="{label}">'
-        f'<span aria-hidden="true">{label}</span>{buttons}</div>'
-    )
-
-
-def _range_input(slider: Slider, name: str) -> str:
-    readout = escape(slider.readouts[slider.start])
-    return (
-        f'<label class="slider"><span>{escape(slider.label)}</span>'
-        f'<input type="range" name="{name}" min="0" max="{len(slider.values) - 1}" '
-        f'value="{slider.start}" aria-valuetext="{readout}" '
-        f'data-readouts="{escape(json.dumps(slider.readouts))}">'
-        f'<span class="readout" aria-hidden="true">{readout}</span></label>'
     )

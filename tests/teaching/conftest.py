@@ -2,8 +2,8 @@ import matplotlib
 import matplotlib.pyplot as plt
 import pytest
 
+from book._ext import figures as publisher
 from pwsgd_lite.teaching import figures, listings, sliders
-from pwsgd_lite.teaching.markup import BUILD_FLAG
 
 matplotlib.use("agg")
 
@@ -12,8 +12,8 @@ matplotlib.use("agg")
 def displayed(monkeypatch):
     """What the helpers hand to IPython, as they would with a live kernel."""
     outputs = []
-    monkeypatch.delenv(BUILD_FLAG, raising=False)
-    for module in (figures, listings, sliders):
+    monkeypatch.delenv(figures.PUBLISHER, raising=False)
+    for module in (figures, listings, sliders, publisher):
         monkeypatch.setattr(
             module, "display", lambda *items, **_: outputs.extend(items)
         )
@@ -23,7 +23,7 @@ def displayed(monkeypatch):
 @pytest.fixture
 def published(displayed, monkeypatch):
     """What they hand to IPython while the book is being built."""
-    monkeypatch.setenv(BUILD_FLAG, "1")
+    monkeypatch.setenv(figures.PUBLISHER, publisher.__name__)
     return displayed
 
 

@@ -7,11 +7,14 @@ import shutil
 import subprocess
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import nbformat
 import pytest
 from bs4 import BeautifulSoup
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
+
+from book._ext import execution
 
 ROOT = Path(__file__).parents[2]
 TEXT = """# Page
@@ -202,3 +205,21 @@ def test_a_change_to_the_package_that_breaks_one_frame_fails_the_build(folder, p
     run = build(folder)
     assert run.returncode != 0
     assert "ZeroDivisionError" in run.stdout + run.stderr
+
+
+@pytest.mark.parametrize("name", ["figures.py", "narrow.py"])
+def test_a_change_to_what_draws_the_frames_empties_the_cache(
+    name, tmp_path, monkeypatch
+):
+    def cache():
+        config = SimpleNamespace(nb_execution_cache_path="")
+        app = SimpleNamespace(doctreedir=tmp_path / "_build/doctrees")
+        execution.key_cache_on_package(app, config)
+        return config.nb_execution_cache_path
+
+    copy = shutil.copytree(execution.HERE, tmp_path / "_ext")
+    monkeypatch.setattr(execution, "HERE", copy)
+    before = cache()
+    assert cache() == before
+    (copy / name).write_text("# changed")
+    assert cache() != before

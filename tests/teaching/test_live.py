@@ -2,18 +2,14 @@
 
 import pytest
 
-from pwsgd_lite.teaching import figures, live, live_figure
+from pwsgd_lite.teaching import live, live_figure
 from pwsgd_lite.teaching.live.bundle import bundle
-from pwsgd_lite.teaching.markup import BUILD_FLAG
 
 
 @pytest.mark.parametrize("name", live.NAMES)
-def test_the_book_gets_a_script_and_a_still(name, monkeypatch):
-    outputs = []
-    monkeypatch.setenv(BUILD_FLAG, "1")
-    monkeypatch.setattr(figures, "display", lambda output, raw: outputs.append(output))
+def test_the_book_gets_a_script_and_a_still(name, published):
     live_figure(name, caption="A caption.", alt="A description.")
-    (output,) = outputs
+    (output,) = published
     assert output["image/png"]
     assert 'alt="A description."' in output["text/html"]
     assert output["text/html"].count("</script") == 1

@@ -8,9 +8,9 @@ import pytest
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
+from book._ext.narrow import make_narrow
 from pwsgd_lite.teaching import use_book_style
 from pwsgd_lite.teaching.figures import rasterise
-from pwsgd_lite.teaching.narrow import make_narrow
 
 PHONE_COLUMN = 320  # pixels left for a figure inside a solution, on a screen of 375
 TITLE = r"a title that is too long for a phone, since $\kappa(A) = 1 + 2$ is in it"

@@ -47,10 +47,8 @@ def live_figure(name: str, /, *, caption: str, alt: str, **settings: Any) -> Non
     pictures.check_descriptions(caption, alt)
     source = import_module(f".figures.{name}", __name__)
     data = source.data(**settings)
-    if pictures.building_book():
-        still = pictures.picture_tag(pictures.screen_images(source.still(data)), alt)
-        html, in_print = inline(name, data, alt, still), "[A still of a live figure.]"
-        pictures.publish_in_book(html, source.still(data), caption, alt, in_print)
+    if book := pictures.publisher():
+        book.publish_live(name, data, source.still(data), caption, alt)
     else:
         display(widget(name, data, alt), HTML(pictures.caption_tag(caption)))
 
@@ -59,24 +57,12 @@ def widget(name: str, data: dict[str, Any], alt: str) -> anywidget.AnyWidget:
     """Return a figure as a Jupyter widget."""
 
     class LiveFigure(anywidget.AnyWidget):
-        _esm = f"export default {_script(name)};"
+        _esm = f"export default {script(name)};"
         _css = STYLE_SHEET.read_text(encoding="utf-8")
         data = traitlets.Dict().tag(sync=True)
         alt = traitlets.Unicode().tag(sync=True)
 
     return LiveFigure(data=json.loads(to_json(data)), alt=alt)
-
-
-def inline(name: str, data: dict[str, Any], alt: str, fallback: str = "") -> str:
-    """Return a figure as self-contained HTML, which shows `fallback` until it runs."""
-    model = to_json({"data": data, "alt": alt})
-    return (
-        f"<style>{STYLE_SHEET.read_text(encoding='utf-8')}</style>"
-        f"<div>{fallback}</div>"
-        f'<script>"use strict"; {_script(name)}.render({{'
-        f"model: new Map(Object.entries({model})),"
-        "el: document.currentScript.previousElementSibling});</script>"
-    )
 
 
 def to_json(value: Any) -> str:
@@ -85,5 +71,6 @@ def to_json(value: Any) -> str:
     return text.replace("<", r"\u003c")
 
 
-def _script(name: str) -> str:
+def script(name: str) -> str:
+    """Return a JavaScript expression whose value is a figure's anywidget module."""
     return bundle(HERE / "figures" / name / "view.js") + ".default"

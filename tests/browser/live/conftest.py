@@ -5,6 +5,7 @@ from importlib import import_module
 
 import pytest
 
+from book._ext.figures import inline
 from pwsgd_lite.teaching import live
 from pwsgd_lite.teaching.live.bundle import bundle
 
@@ -86,7 +87,7 @@ def open_figure(tab, tmp_path):
 
     def open_figure(name, data=None):
         path = tmp_path / f"{name}.html"
-        html = live.inline(name, data or default_data(name), "A figure under test.")
+        html = inline(name, data or default_data(name), "A figure under test.")
         path.write_text(PAGE + html, encoding="utf-8")
         tab.page.emulate_media(reduced_motion="reduce")
         tab.page.goto(path.as_uri())

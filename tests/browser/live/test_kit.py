@@ -7,6 +7,7 @@ import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
+from book._ext.figures import inline
 from pwsgd_lite.solvers.sampling import independent
 from pwsgd_lite.teaching import live, method_style
 
@@ -57,6 +58,6 @@ def test_a_method_has_the_colour_that_it_has_in_the_other_figures(method):
 def test_a_description_stays_text(tab):
     alt = '</script><b id="injected">"&'
     data = {"points": [[0, 0], [1, 1]], "outlier": [2, 2]}
-    tab.page.set_content(live.inline("outlier", data, alt))
+    tab.page.set_content(inline("outlier", data, alt))
     assert tab.root.get_attribute("aria-label") == alt
     assert tab.page.locator("#injected").count() == 0
