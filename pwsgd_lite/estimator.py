@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from .checks import check_weights
+from .checks import check_matrix, check_weights
 from .constraints.sets import Constraint, FreeIntercept, check_constraint
 from .factorisation import factorise
-from .matrix import Array, Matrix, ScaledRows, join, multiply
+from .matrix import Array, Matrix, ScaledRows, join
 from .rank import RankWarning
 from .solvers import solve
 
@@ -168,7 +168,7 @@ class PWSGDRegressor(RegressorMixin, BaseEstimator):
         """
         check_is_fitted(self)
         A = validate_data(self, X, accept_sparse="csr", reset=False)
-        return multiply(A, self.coef_) + self.intercept_
+        return check_matrix(A, lazy=True, tall=False) @ self.coef_ + self.intercept_
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
@@ -189,9 +189,10 @@ def _shortest(x: Array, A: Matrix, weights: Array | None, d: int) -> Array:
     Otherwise a prediction for a level unseen in training would hang on which of the
     dependent columns was set to zero, and that could be the intercept.
     """
-    A = sparse.csr_array(A, dtype=np.float64) if sparse.issparse(A) else A
+    A = check_matrix(A, lazy=True)
     rows = A if weights is None else ScaledRows(A, np.sqrt(weights))
-    dependence = factorise(rows).dependence
+    if not (dependence := factorise(rows).dependence):
+        return x
     null = np.where(np.abs(dependence.null_space) > NOISE, dependence.null_space, 0)
     null /= dependence.scales[:, None]
     return x - null @ np.linalg.lstsq(null[-d:], x[-d:], rcond=None)[0]

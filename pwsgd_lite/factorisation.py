@@ -10,13 +10,10 @@ from .checks import check_finite
 from .matrix import (
     Array,
     Matrix,
-    ScaledRows,
     cholesky_factor,
-    combine_rows,
     gram,
     invert,
     is_sparse,
-    multiply,
     scaled_condition,
     triangular_factor,
 )
@@ -34,18 +31,14 @@ class Factorisation:
     """An invertible R with RᵀR = AᵀA + ridgeᵀridge; at full rank the ridge is empty."""
 
     R: Array
-    dependence: Dependence
+    lengths: Array  # of the columns of A
     ridge: Array
-
-    @property
-    def lengths(self) -> Array:
-        """Give the lengths of the columns of A."""
-        return self.dependence.scales
+    dependence: Dependence | None = None
 
     def weighted(self, rows: Matrix, weights: Array) -> Array:
         """Find a triangular M with MᵀM = Σ wᵢAᵢᵀAᵢ over some rows, and the ridge."""
         F = self._needed_inverse
-        G = gram(rows, weights, F)
+        G = gram(rows, np.sqrt(weights), F)
         if len(self.ridge):
             ridge = self.ridge if F is None else self.ridge @ F
             G += weights.mean() * ridge.T @ ridge
@@ -63,17 +56,15 @@ def factorise(A: Matrix, weak: bool = False) -> Factorisation:
     with np.errstate(all="ignore"):
         G = gram(A)
     if not np.isfinite(G).all():  # every entry of A has gone into G
-        check_finite("A", A.A if isinstance(A, ScaledRows) else A)
+        check_finite("A", A)
     elif (R := sound_cholesky(G)) is not None:
-        full_rank = Dependence(np.empty((len(G), 0)), np.sqrt(np.diag(G)))
-        return Factorisation(R, full_rank, full_rank.ridge_rows())
+        return Factorisation(R, np.sqrt(np.diag(G)), ridge=np.empty((0, len(G))))
     elif is_sparse(A) and not weak and (found := _sparse_with_ridge(A, G)):
         return found
     R = triangular_factor(A)
     dependence = find_dependence(R)
-    return Factorisation(
-        with_ridge(R, dependence, weak), dependence, dependence.ridge_rows(weak)
-    )
+    R, ridge = with_ridge(R, dependence, weak), dependence.ridge_rows(weak)
+    return Factorisation(R, dependence.scales, ridge, dependence)
 
 
 def sound_cholesky(G: Array) -> Array | None:
@@ -99,8 +90,9 @@ def _sparse_with_ridge(A: Matrix, G: Array) -> Factorisation | None:
         return None
     columns = dependence.redundant()
     G[columns, columns] += dependence.scales[columns] ** 2
-    R = sound_cholesky(G)
-    return None if R is None else Factorisation(R, dependence, dependence.ridge_rows())
+    if (R := sound_cholesky(G)) is None:
+        return None
+    return Factorisation(R, dependence.scales, dependence.ridge_rows(), dependence)
 
 
 def _suspected_dependence(A: Matrix, G: Array) -> Dependence:
@@ -116,7 +108,7 @@ def _suspected_dependence(A: Matrix, G: Array) -> Dependence:
     null[aside, np.arange(len(aside))] = 1
     for v, column in zip(null.T, aside, strict=True):
         for _ in range(REFITS if G[column, column] else 0):
-            pull = combine_rows(A, multiply(A, v / lengths)) / lengths
+            pull = (A @ (v / lengths)) @ A / lengths
             v[taken] -= linalg.cho_solve((C, False), pull[taken], check_finite=False)
     null[np.abs(null) < GRAM_CONDITION**-2] = 0
     return Dependence(null / np.linalg.norm(null, axis=0), lengths)

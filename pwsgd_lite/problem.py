@@ -1,6 +1,6 @@
 """The regression problem: checked once, at the door, and shared by every solver."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -16,43 +16,30 @@ from .checks import (
     check_weights,
 )
 from .labelled import check_aligned, column_labels
-from .matrix import Array, Matrix, ScaledRows, map_blocks, multiply
+from .matrix import Array, Matrix, ScaledRows, map_blocks
 
 __all__ = ["objective"]
 
 SQUARABLE = 1e-100, 1e100  # sizes whose squares neither vanish nor overflow
 LARGEST_SUM = 1e307  # a little short of overflow
-POINTS_PER_COLUMN = 8  # in a pass, so that their residuals fill only eight blocks
+POINTS_PER_COLUMN = 8  # at a time, so that their residuals fill only eight blocks
 
 
 @dataclass(frozen=True)
 class Problem:
     """Minimise ‖Ax − b‖_p. `labels` holds a data frame's column names, for messages.
 
-    `solve` and `exact` know two more things. Row i of A and b may be multiplied by
-    `factors[i]`, the p-th root of its weight. And for p = 1 the loss of a residual r
-    may be |r| + tilt · r, where tilt = 1 − 2 · quantile.
+    `solve` and `exact` know two more things. For p = 1 the loss of a residual r may be
+    |r| + tilt · r, where tilt = 1 − 2 · quantile. And if there are weights, each row of
+    A and b has been multiplied by the p-th root of its own, so no solver need know.
     """
 
     A: Matrix
     b: Array
     p: float
     labels: tuple[str, ...] = ()
-    factors: Array | None = None
     tilt: float = 0.0
-
-    @property
-    def weighted_A(self) -> Matrix:
-        """Give A with its rows multiplied by their factors, without copying it."""
-        return self.A if self.factors is None else ScaledRows(self.A, self.factors)
-
-    def weigh(self, vector: Array) -> Array:
-        """Multiply a vector of length n by the factors."""
-        return vector if self.factors is None else self.factors * vector
-
-    def residual(self, x: Array) -> Array:
-        """Compute Ax − b."""
-        return self.weigh(multiply(self.A, x) - self.b)
+    unweighted_b: Array | None = None  # for residuals that need every digit
 
     def loss(self, residual: Array) -> float:
         """Compute the objective from the residual."""
@@ -61,21 +48,17 @@ class Problem:
 
     def objective(self, x: Array) -> float:
         """Compute f(x) = ‖Ax − b‖_p."""
-        return self.loss(self.residual(x))
+        return self.loss(self.A @ x - self.b)
 
     def objectives(self, X: Array) -> Array:
-        """Compute f at every row of X, many rows to a pass."""
+        """Compute f at every row of X, in one pass."""
+        groups = np.array_split(X, 1 + len(X) // (POINTS_PER_COLUMN * X.shape[1]))
 
-        def one_pass(points: Array) -> Array:
-            def loss(A: Matrix, b: Array) -> Array:
-                return (np.abs(A @ points.T - b[:, None]) ** self.p).sum(axis=0)
+        def losses(A: Matrix, b: Array) -> Array:
+            residuals = (A @ points.T - b[:, None] for points in groups)
+            return np.concatenate([(abs(r) ** self.p).sum(axis=0) for r in residuals])
 
-            return sum(map_blocks(loss, self.A, self.b)) ** (1 / self.p)
-
-        group = POINTS_PER_COLUMN * self.A.shape[1]
-        return np.concatenate(
-            [one_pass(X[k : k + group]) for k in range(0, len(X), group)]
-        )
+        return sum(map_blocks(losses, self.A, self.b)) ** (1 / self.p)
 
     def gradient(self, x: Array) -> Array:
         """Compute a (sub)gradient of ‖Ax − b‖_p^p from every row."""
@@ -140,15 +123,15 @@ def check_problem(
     """Check an ℓ1 or ℓ2 regression problem; for `lazy`, see `check_matrix`."""
     check_choice("p", p, (1, 2))
     matrix, tilt = check_matrix(A, lazy=lazy), 1 - 2 * check_quantile(quantile, p)
-    n = matrix.shape[0]
-    response = check_vector("b", b, n, "row of A")
-    factors = None if weights is None else check_weights("weights", weights, n)
-    check_aligned(A=A, b=b, weights=weights)
-    if factors is not None and p == 2:
-        factors = np.sqrt(factors)
-    problem = Problem(matrix, response, int(p), column_labels(A), factors, tilt)
+    response = check_vector("b", b, matrix.shape[0], "row of A")
+    problem = Problem(matrix, response, int(p), tilt=tilt)
+    if weights is not None:
+        problem = _weighted(problem, check_weights("weights", weights, len(response)))
+    if not (isinstance(A, np.ndarray) and isinstance(b, np.ndarray)):  # tables, perhaps
+        check_aligned(A=A, b=b, weights=weights)
+        problem = replace(problem, labels=column_labels(A))
     with np.errstate(over="ignore"):
-        sizes = np.abs(problem.weigh(response))
+        sizes = np.abs(problem.b)
         largest, total = sizes.max(), sizes.sum()
     what = "b" if weights is None else "b, with its weight,"
     if p == 2 and largest and not SQUARABLE[0] < largest < SQUARABLE[1]:
@@ -162,3 +145,11 @@ def check_problem(
             f"{largest:g}. Rescale b, or replace its fill values by smaller ones."
         )
     return problem
+
+
+def _weighted(problem: Problem, weights: Array) -> Problem:
+    """Scale the rows so that their losses are multiplied by the weights."""
+    factors = weights if problem.p == 1 else np.sqrt(weights)
+    with np.errstate(over="ignore"):
+        A, b = ScaledRows(problem.A, factors), factors * problem.b
+    return replace(problem, A=A, b=b, unweighted_b=problem.b)

@@ -130,8 +130,10 @@ class Log:
         self.seconds.append(perf_counter() - self.start)
         self.points.append(x)
 
-    def advance(self, steps: int, x: Array, objective: float) -> None:
-        """Add a point of known objective, reached by some further steps."""
+    def advance(
+        self, steps: int, x: Array, objective: float, excess: float = np.inf
+    ) -> None:
+        """Add a point reached by some more steps. A progress bar shows `excess`."""
         self.steps += steps
         self.record(self.steps, x)
         self.objectives.append(objective)

@@ -2,19 +2,19 @@
 
 import tracemalloc
 
+import dask.array as da
 import numpy as np
 import pytest
 from scipy import sparse
 
 from pwsgd_lite.factorisation import factorise
 from pwsgd_lite.matrix import (
+    Blockwise,
     ScaledRows,
     cholesky_factor,
-    combine_rows,
     gram,
     join,
     map_blocks,
-    multiply,
     row_norms,
     scaled_condition,
     triangular_factor,
@@ -23,6 +23,12 @@ from pwsgd_lite.matrix import (
 rng = np.random.default_rng(0)
 A, F = rng.standard_normal((50, 4)), rng.standard_normal((4, 4))
 factors, weights = rng.uniform(0.5, 2, (2, 50))
+FORMS = [
+    np.asarray,
+    sparse.csr_array,
+    lambda A: Blockwise(A.astype(np.longdouble)),
+    lambda A: Blockwise(da.from_array(A, chunks=(20, 3))),
+]
 
 
 def test_a_pass_sees_every_row_in_small_blocks_and_copies_none():
@@ -34,14 +40,15 @@ def test_a_pass_sees_every_row_in_small_blocks_and_copies_none():
 
 
 @pytest.mark.parametrize("scaled", [False, True])
-@pytest.mark.parametrize("form", [np.asarray, sparse.csr_array])
+@pytest.mark.parametrize("form", FORMS)
 def test_products_match_numpy(form, scaled):
     stored = ScaledRows(form(A / factors[:, None]), factors) if scaled else form(A)
     U, R = A @ F, triangular_factor(stored)
-    np.testing.assert_allclose(multiply(stored, F), U)
-    np.testing.assert_allclose(combine_rows(stored, weights), weights @ A)
+    np.testing.assert_allclose(stored @ F, U)
+    np.testing.assert_allclose(stored[np.array([7, 2, 7])] @ F, U[[7, 2, 7]])
+    np.testing.assert_allclose(weights @ stored, weights @ A)
     np.testing.assert_allclose(row_norms(stored, F, 3), (abs(U) ** 3).sum(axis=1))
-    np.testing.assert_allclose(gram(stored, weights, F), weights * U.T @ U)
+    np.testing.assert_allclose(gram(stored, np.sqrt(weights), F), weights * U.T @ U)
     np.testing.assert_allclose(R, np.linalg.cholesky(A.T @ A).T)
 
 
@@ -81,7 +88,7 @@ def test_joining_keeps_the_storage_of_the_first_part():
 def test_a_product_converts_single_precision_a_block_at_a_time():
     tall = np.zeros((100_000, 40), dtype=np.float32)
     tracemalloc.start()
-    multiply(tall, np.ones(40))
+    Blockwise(tall) @ np.ones(40)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < tall.nbytes

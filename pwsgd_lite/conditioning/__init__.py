@@ -14,8 +14,6 @@ from ..matrix import (
     Matrix,
     Seed,
     invert,
-    map_blocks,
-    multiply,
     triangular_factor,
 )
 from ..rank import find_dependence, require_full_rank, with_ridge
@@ -146,18 +144,19 @@ def factor_sketch(
 
 def is_sound(A: Matrix, SA: Array, R: Array, p: int, rng: Generator) -> bool:
     """Look for a direction x that the sketch shrinks much more than it should."""
-    dependence = find_dependence(R)
-    if dependence and not dependence.holds_for(A):
-        return False
-    F = invert(with_ridge(R, dependence))
+    if dependence := find_dependence(R):
+        if not dependence.holds_for(A):
+            return False
+        R = with_ridge(R, dependence)
+    F = invert(R)
     x = F @ rng.standard_normal(len(R))
     # One step of the power method on UᵀU finds a direction that has collapsed.
-    x = F @ (F.T @ sum(map_blocks(lambda block: (block @ x) @ block, A)))
+    x = F @ (F.T @ ((A @ x) @ A))
     s, d = SA.shape
     limit = (
         L2_MARGIN / max(1 - np.sqrt(d / s), LEAST_SHRINK) if p == 2 else L1_MARGIN * d
     )
-    return bool(linalg.norm(multiply(A, x), p) <= limit * linalg.norm(SA @ x, p))
+    return bool(linalg.norm(A @ x, p) <= limit * linalg.norm(SA @ x, p))
 
 
 def basis(A: Matrix, R: ArrayLike) -> Array:
@@ -182,7 +181,7 @@ def basis(A: Matrix, R: ArrayLike) -> Array:
            [0.8]])
     """
     A = check_matrix(A)
-    return multiply(A, invert(check_square("R", R, A.shape[1])))
+    return A @ invert(check_square("R", R, A.shape[1]))
 
 
 def preconditioner_matrix(R: ArrayLike, preconditioner: str = "full") -> Array:

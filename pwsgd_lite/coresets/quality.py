@@ -14,7 +14,6 @@ from ..matrix import (
     Array,
     Matrix,
     dense,
-    multiply,
     row_norms,
     scale_rows,
     triangular_factor,
@@ -109,7 +108,7 @@ def _worst_point(
     A: Matrix, X: Array, lengths: Array, weights: Array, loss: str
 ) -> tuple[float, Array]:
     """Find the largest relative error over the columns of X, and its column."""
-    residuals = multiply(A, X)
+    residuals = A @ X
     # A residual that is only rounding error must not pass for a hinge cost.
     rounding = ROUNDING * np.outer(lengths, np.linalg.norm(residuals, axis=0))
     costs = row_costs(np.where(np.abs(residuals) > rounding, residuals, 0), loss)
@@ -135,7 +134,7 @@ def _corners(A: Matrix, F: Array) -> Iterator[Array]:
     if rank == 1:
         yield np.hstack([F, -F])
         return
-    U = multiply(A, F)  # small, or there would be too many corners
+    U = A @ F  # small, or there would be too many corners
     subsets = itertools.combinations(range(n), rank - 1)
     batch_size = max(BLOCK_ENTRIES // (n + rank**2), 1)
     while batch := list(itertools.islice(subsets, batch_size)):
@@ -166,7 +165,7 @@ def _climb(
     and minimises the denominator there. So the ratio never falls.
     """
     for _ in range(N_CLIMBS):
-        residual = multiply(A, x)
+        residual = A @ x
         g = (top * np.where(residual > 0, 1, LEFT_SLOPE[loss])) @ A
         numerator, denominator = g @ x, bottom @ row_costs(residual, loss)
         if numerator <= 0:

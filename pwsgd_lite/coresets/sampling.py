@@ -12,7 +12,7 @@ from ..checks import (
     check_vector,
     check_weights,
 )
-from ..matrix import Array, Indices, Matrix, Seed, multiply
+from ..matrix import Array, Indices, Matrix, Seed
 from .losses import LOSSES, row_costs
 from .sensitivity import check_rows
 
@@ -98,7 +98,7 @@ def cost(
     check_choice("loss", loss, LOSSES)
     A = check_matrix(A, tall=False)
     n, d = A.shape
-    costs = row_costs(multiply(A, check_vector("x", x, d, "column of A")), loss)
+    costs = row_costs(A @ check_vector("x", x, d, "column of A"), loss)
     return float(costs.sum() if coreset is None else row_weights(coreset, n) @ costs)
 
 

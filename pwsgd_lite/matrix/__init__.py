@@ -1,4 +1,9 @@
-"""How the package reaches a tall matrix, multiplies by it, and factorises it."""
+"""How the package reaches a tall matrix, multiplies by it, and factorises it.
+
+A solver writes ``A @ x``, ``u @ A`` and ``A[rows]``, and makes any other pass with
+`map_blocks`. A matrix that NumPy and SciPy could not serve so without copying it is
+wrapped, by `lazy`, in an object that can.
+"""
 
 # These names are internal, so there is no __all__.
 # ruff: noqa: F401
@@ -8,19 +13,15 @@ from .access import (
     Indices,
     Mask,
     Matrix,
-    ScaledRows,
     Seed,
-    block_height,
     dense,
-    gather,
     gather_batches,
-    is_dask,
-    is_sparse,
     join,
     map_blocks,
     scale_rows,
 )
-from .products import combine_rows, gram, multiply, row_norms
+from .lazy import Blockwise, ScaledRows, is_dask, is_sparse
+from .products import gram, row_norms
 from .triangular import (
     cholesky_factor,
     invert,

@@ -1,112 +1,67 @@
-"""The two ways to reach a tall matrix: a pass over its blocks, or chosen rows.
+"""The two ways to read a tall matrix without copying it: by blocks, or in batches."""
 
-Neither copies the matrix, and each serves a dense array, a sparse array, a memory
-map and a Dask array alike.
-"""
-
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from .chunks import map_chunks
-
 Array: TypeAlias = NDArray[np.floating[Any]]
 Indices: TypeAlias = NDArray[np.intp]
 Mask: TypeAlias = NDArray[np.bool_]
-Matrix: TypeAlias = Any  # dense, sparse, Dask or ScaledRows: they share no base class
+Matrix: TypeAlias = Any  # dense, sparse or lazy: they share no base class
 Seed: TypeAlias = int | np.random.Generator | None
 
 BLOCK_ENTRIES = 2**19  # 4 MB, which stays in cache between two products
 SMALL_BLOCK = BLOCK_ENTRIES // 4  # for work that holds several copies of a block
-DASK_REQUEST = 32 * BLOCK_ENTRIES  # each request costs a whole pass, so ask for much
 SPARSE_BLOCK_ROWS = 2048  # at least, since slicing a sparse matrix is slow
 
 
-@dataclass(frozen=True)
-class ScaledRows:
-    """The matrix diag(factors) A, formed only a block at a time."""
+def map_blocks(
+    function: Callable[..., Any],
+    A: Matrix,
+    *vectors: NDArray[Any],
+    height: int = 0,
+    threads: int = 1,
+) -> Iterator[Any]:
+    """Make one pass: yield ``function(A[rows], v[rows], ...)`` block by block.
 
-    A: Matrix
-    factors: Array
+    More `threads` help only a function that does not already use every core.
+    """
+    (n, d), is_dense = A.shape, isinstance(A, np.ndarray)
+    if not (is_dense or sparse.issparse(A)):
+        yield from A.map_blocks(function, *vectors, height=height, threads=threads)
+        return
+    height = height or max(BLOCK_ENTRIES // d, 1)
+    height = height if is_dense else max(height, SPARSE_BLOCK_ROWS)
+    cuts = [slice(start, start + height) for start in range(0, n, height)]
+    blocks: Iterable[Matrix] = [A] if len(cuts) == 1 else (A[rows] for rows in cuts)
+    parts = [[vector[rows] for rows in cuts] for vector in vectors]
+    if threads > 1 and is_dense and len(cuts) > 1:  # dense blocks are only views
+        with ThreadPoolExecutor(threads) as pool:
+            yield from pool.map(function, blocks, *parts)
+    else:
+        yield from map(function, blocks, *parts)
 
-    @property
-    def shape(self) -> tuple[int, int]:
-        return self.A.shape
 
-
-def is_dask(A: object) -> bool:
-    """Tell whether A is a Dask array, without importing Dask."""
-    if isinstance(A, ScaledRows):
-        return is_dask(A.A)
-    return hasattr(A, "__dask_graph__") and hasattr(A, "to_delayed")
-
-
-def is_sparse(A: object) -> bool:
-    """Tell whether A is a sparse matrix, with or without scaled rows."""
-    return is_sparse(A.A) if isinstance(A, ScaledRows) else sparse.issparse(A)
+def gather_batches(
+    A: Matrix, drawn: Indices, m: int
+) -> Iterator[tuple[Indices, Matrix]]:
+    """Yield the drawn rows m at a time, with their numbers, fetching many at once."""
+    entries = getattr(A, "request_entries", SMALL_BLOCK)
+    bulk = m * max(entries // (m * A.shape[1]), 1)
+    for start in range(0, len(drawn), bulk):
+        rows = drawn[start : start + bulk]
+        fetched = A[rows]
+        for k in range(0, len(rows), m):
+            yield rows[k : k + m], fetched[k : k + m]
 
 
 def dense(block: Matrix) -> Array:
     """Return a small matrix as a dense array."""
     return block.toarray() if sparse.issparse(block) else block
-
-
-def block_height(A: Matrix, entries: int = BLOCK_ENTRIES, at_least: int = 1) -> int:
-    """Count the rows in a block of about so many entries."""
-    return max(
-        entries // A.shape[1], at_least, SPARSE_BLOCK_ROWS if is_sparse(A) else 1
-    )
-
-
-def map_blocks(
-    function: Callable[..., Any], A: Matrix, *vectors: NDArray[Any], height: int = 0
-) -> Iterator[Any]:
-    """Make one pass: yield ``function(A[rows], v[rows], ...)`` block by block."""
-    height = height or block_height(A)
-    if isinstance(A, ScaledRows):
-
-        def on_scaled(block: Matrix, factors: Array, *parts: NDArray[Any]) -> Any:
-            return function(scale_rows(block, factors), *parts)
-
-        yield from map_blocks(on_scaled, A.A, A.factors, *vectors, height=height)
-    elif is_dask(A):
-
-        def on_chunk(chunk: Matrix, *parts: NDArray[Any]) -> list[Any]:
-            return list(map_blocks(function, chunk, *parts, height=height))
-
-        yield from map_chunks(on_chunk, A, vectors)
-    else:
-        for start in range(0, A.shape[0], height):
-            rows = slice(start, start + height)
-            block = A if height >= A.shape[0] else A[rows]
-            block = block.astype(np.float64, copy=False)
-            yield function(block, *(vector[rows] for vector in vectors))
-
-
-def gather(A: Matrix, rows: Indices) -> Matrix:
-    """Fetch the given rows in one request; sparse rows stay sparse."""
-    if isinstance(A, ScaledRows):
-        return scale_rows(gather(A.A, rows), A.factors[rows])
-    if is_dask(A):
-        wanted = np.zeros(A.shape[0], dtype=bool)
-        wanted[rows] = True
-        found = join(list(map_blocks(lambda block, mask: block[mask], A, wanted)), 0)
-        return found[np.flatnonzero(wanted).searchsorted(rows)]
-    return A[rows].astype(np.float64, copy=False)
-
-
-def gather_batches(A: Matrix, rows: Indices, m: int) -> Iterator[Matrix]:
-    """Yield the given rows m at a time, fetching many batches in each request."""
-    entries = DASK_REQUEST if is_dask(A) else SMALL_BLOCK
-    bulk = m * max(entries // (m * A.shape[1]), 1)
-    for start in range(0, len(rows), bulk):
-        fetched = gather(A, rows[start : start + bulk])
-        for k in range(0, fetched.shape[0], m):
-            yield fetched[k : k + m]
 
 
 def scale_rows(A: Matrix, factors: Array) -> Matrix:

@@ -1,38 +1,12 @@
-"""Products with a tall matrix, each in one pass."""
+"""Row norms and Gram matrices of a tall matrix, each in one pass."""
 
 import numpy as np
 from scipy import sparse
 
-from .access import (
-    SMALL_BLOCK,
-    Array,
-    Matrix,
-    ScaledRows,
-    block_height,
-    dense,
-    is_sparse,
-    map_blocks,
-)
+from .access import SMALL_BLOCK, Array, Matrix, map_blocks, scale_rows
+from .lazy import ScaledRows
 
 GRAM_ROWS = 4  # in a block, for each column, so that adding d × d sums costs little
-
-
-def multiply(A: Matrix, X: Array) -> Array:
-    """Compute A X."""
-    if isinstance(A, ScaledRows):
-        return (A.factors * multiply(A.A, X).T).T
-    if is_sparse(A):
-        return A @ X
-    return np.concatenate(list(map_blocks(lambda block: block @ X, A)))
-
-
-def combine_rows(A: Matrix, weights: Array) -> Array:
-    """Compute Aᵀ weights."""
-    if isinstance(A, ScaledRows):
-        return combine_rows(A.A, A.factors * weights)
-    if is_sparse(A):
-        return weights @ A
-    return sum(map_blocks(lambda block, part: part @ block, A, weights))
 
 
 def row_norms(A: Matrix, F: Array | None, p: float) -> Array:
@@ -49,16 +23,21 @@ def row_norms(A: Matrix, F: Array | None, p: float) -> Array:
     return np.concatenate(list(map_blocks(norms, A)))
 
 
-def gram(A: Matrix, weights: Array | None = None, F: Array | None = None) -> Array:
-    """Compute the Gram matrix Uᵀ diag(weights) U of U = AF (of A, if F is None)."""
-    if weights is not None:
-        A = ScaledRows(A, np.sqrt(weights))
-    if is_sparse(A) and F is None:  # one product, whose cost follows the nonzeros
-        return sum(map_blocks(lambda S: dense(S.T @ S), A, height=A.shape[0]))
+def gram(A: Matrix, factors: Array | None = None, F: Array | None = None) -> Array:
+    """Compute UᵀU for U = diag(factors) A F. Either multiplier may be left out."""
+    if isinstance(A, ScaledRows):
+        return gram(A.A, A.factors if factors is None else factors * A.factors, F)
+    if sparse.issparse(A) and F is None:  # one product, whose cost follows the nonzeros
+        U = A if factors is None else scale_rows(A, factors)
+        return (U.T @ U).toarray()
 
-    def block_gram(block: Matrix) -> Array:
+    def block_gram(block: Matrix, part: Array | None = None) -> Array:
+        block = block if part is None else scale_rows(block, part)
         U = block if F is None else block @ F
-        return F.T @ (block.T @ U) if F is not None and is_sparse(block) else U.T @ U
+        if F is not None and sparse.issparse(block):  # cheaper than the dense UᵀU
+            return F.T @ (block.T @ U)
+        return U.T @ U
 
-    height = block_height(A, SMALL_BLOCK, at_least=GRAM_ROWS * A.shape[1])
-    return sum(map_blocks(block_gram, A, height=height))
+    d, vectors = A.shape[1], [] if factors is None else [factors]
+    height = max(SMALL_BLOCK // d, GRAM_ROWS * d)
+    return sum(map_blocks(block_gram, A, *vectors, height=height))

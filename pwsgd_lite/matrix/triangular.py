@@ -9,7 +9,7 @@ from contextlib import suppress
 import numpy as np
 from scipy.linalg import blas, lapack
 
-from .access import SMALL_BLOCK, Array, Matrix, block_height, dense, map_blocks
+from .access import SMALL_BLOCK, Array, Matrix, dense, map_blocks
 
 QR_ROWS = 8  # in a block, for each column, so that merging its R costs little
 LARGEST_BLOCK = 2**24  # entries of a wide matrix to make dense at once
@@ -24,7 +24,7 @@ def triangular_factor(A: Matrix, *columns: Array) -> Array:
 
     d = A.shape[1] + len(columns)
     R = np.zeros((d, d))
-    height = block_height(A, SMALL_BLOCK, min(QR_ROWS * d, LARGEST_BLOCK // d))
+    height = max(SMALL_BLOCK // A.shape[1], min(QR_ROWS * d, LARGEST_BLOCK // d))
     for block_R in map_blocks(factor, A, *columns, height=height):
         R = qr_without_q(np.vstack([block_R, R]))
     return R * np.where(np.diag(R) < 0, -1.0, 1.0)[:, None]

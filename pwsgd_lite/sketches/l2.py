@@ -6,7 +6,7 @@ import numpy as np
 from numpy.random import Generator
 from scipy import sparse
 
-from ..matrix import Array, Indices, Matrix, block_height, dense, map_blocks
+from ..matrix import BLOCK_ENTRIES, Array, Indices, Matrix, ScaledRows, map_blocks
 from .hadamard import by_columns, hadamard_transform, next_power_of_two, pad_rows
 
 # Proofs want about log d nonzeros in each column; 8 is log₂ d for 256 columns.
@@ -14,6 +14,7 @@ SPARSE_NONZEROS = 8
 # Each block of A yields a whole s-by-d part. With this many rows for each bucket,
 # adding up the parts costs little beside making them.
 BLOCK_ROWS_PER_BUCKET = 16
+THREADS = 2  # SciPy's sparse product uses only one core; every machine has two
 MAX_DENSE_ENTRIES = 10**9  # drawing more random numbers than this takes too long
 DRAWN_AT_ONCE = 2**20  # entries of a dense S held in memory: 8 MB
 
@@ -56,14 +57,16 @@ def random_signs(n: int, rng: Generator) -> Array:
 
 def add_to_buckets(A: Matrix, buckets: Indices, factors: Array, s: int) -> Array:
     """Compute SA, where column i of S holds only factors[i], in row buckets[i]."""
+    if isinstance(A, ScaledRows):
+        A, factors = A.A, factors * A.factors
 
     def part(block: Matrix, rows: Indices, values: Array) -> Array:
         m = len(rows)
         S = sparse.csc_array((values, rows, np.arange(m + 1)), shape=(s, m))
-        return dense((S.tocsr() if sparse.issparse(block) else S) @ block)
+        return (S.tocsr() @ block).toarray() if sparse.issparse(block) else S @ block
 
-    height = block_height(A, at_least=BLOCK_ROWS_PER_BUCKET * s)
-    return sum(map_blocks(part, A, buckets, factors, height=height))
+    height = max(BLOCK_ENTRIES // A.shape[1], BLOCK_ROWS_PER_BUCKET * s)
+    return sum(map_blocks(part, A, buckets, factors, height=height, threads=THREADS))
 
 
 def dense_sketch(A: Matrix, s: int, draw: Callable[[tuple[int, int]], Array]) -> Array:

@@ -8,7 +8,6 @@ from ..matrix import (
     Array,
     Matrix,
     dense,
-    gather,
     invert,
     row_norms,
     scale_rows,
@@ -111,7 +110,7 @@ def sample_rows(A: Matrix, scores: Array, s: int, p: int, rng: Generator) -> Arr
         return np.zeros((s, A.shape[1]))
     probabilities = scores / scores.sum()
     rows = rng.choice(len(scores), size=s, p=probabilities)
-    return dense(scale_rows(gather(A, rows), (s * probabilities[rows]) ** (-1 / p)))
+    return dense(scale_rows(A[rows], (s * probabilities[rows]) ** (-1 / p)))
 
 
 def _scores_against(A: Matrix, B: Array, rng: Generator) -> Array:

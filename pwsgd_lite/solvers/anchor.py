@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..matrix import Array, Matrix, map_blocks
+from ..matrix import Array, Matrix, ScaledRows, map_blocks
 from ..problem import Problem
 from .rounding import SPLIT, accurate_residual, resolution
+from .task import EXACT
 
 
 @dataclass(frozen=True)
@@ -18,6 +19,8 @@ class Anchor:
     objective: float
     gradient: Array
     rounding: float  # the allowance for rounding error in the residual, as a norm
+    resolution: float  # how much the last bits of x can change the objective
+    is_exact: bool  # whether the objective is zero, as far as those bits can tell
 
 
 def slopes(residual: Array, p: float, tilt: float) -> Array:
@@ -27,7 +30,8 @@ def slopes(residual: Array, p: float, tilt: float) -> Array:
 
 def anchor_at(problem: Problem, x: Array, lengths: Array, accuracy: float) -> Anchor:
     """Make x an anchor, with extra care if rounding could exceed `accuracy`."""
-    rounding = (len(x) + 1) * resolution(problem, x, lengths)
+    last_bits = resolution(problem, x, lengths)
+    rounding = (len(x) + 1) * last_bits
     careful = rounding > accuracy
     p, tilt = problem.p, problem.tilt  # so that Dask ships these, and not all of b
 
@@ -35,8 +39,12 @@ def anchor_at(problem: Problem, x: Array, lengths: Array, accuracy: float) -> An
         residual = factors * (accurate_residual(A, x, b) if careful else A @ x - b)
         return residual, (factors * slopes(residual, p, tilt)) @ A
 
-    vectors = [problem.b] if problem.factors is None else [problem.b, problem.factors]
-    residuals, gradients = zip(*map_blocks(part, problem.A, *vectors), strict=True)
+    data: tuple[Matrix, ...] = problem.A, problem.b
+    if isinstance(problem.A, ScaledRows):  # weigh the residual, which rounds far less
+        data = problem.A.A, problem.unweighted_b, problem.A.factors
+    residuals, gradients = zip(*map_blocks(part, *data), strict=True)
     residual, gradient = np.concatenate(residuals), np.sum(gradients, axis=0)
-    rounding *= len(x) * SPLIT if careful else 1
-    return Anchor(x, residual, problem.loss(residual), gradient, rounding)
+    f, rounding = problem.loss(residual), rounding * (len(x) * SPLIT if careful else 1)
+    # Nearly dependent columns make x huge and its last bits coarse. That is no excuse.
+    is_exact = f <= 2 * last_bits and f <= EXACT * problem.loss(-problem.b)
+    return Anchor(x, residual, f, gradient, rounding, last_bits, is_exact)

@@ -111,7 +111,7 @@ def ipcpm(
     if n_queries is None:
         n_queries = QUERIES * (problem.A.shape[1] + 1)
     n_queries = check_count("n_queries", n_queries)
-    basis = factorise(problem.weighted_A)
+    basis = factorise(problem.A)
     if basis.dependence:
         raise ValueError(
             f"{basis.dependence.describe(problem.labels)} Drop the redundant columns, "
@@ -147,7 +147,7 @@ def sampled_start(
 ) -> tuple[Array, float]:
     """Solve a few leverage samples; give their median, and their spread in y."""
     F, size = invert(R), SAMPLE_ROWS * row_unit(problem)
-    scores = row_norms(problem.weighted_A, F, 2)
+    scores = row_norms(problem.A, F, 2)
     draws = [choose_rows(size, rng, scores, np.sqrt(scores)) for _ in range(N_SAMPLES)]
     rows, weights = map(np.concatenate, zip(*draws, strict=True))
     pooled, fits = sample(problem, rows, weights), []  # one request fetches them all
@@ -215,8 +215,8 @@ def query(problem: Problem, origin: Array, F: Array, Y: Array) -> tuple[Array, C
         u = np.sign(residuals) + problem.tilt
         return np.c_[np.einsum("ik,ik->k", u, residuals), at_origin @ u, u.T @ A]
 
-    A, b = problem.weighted_A, problem.weigh(problem.b)
-    sums = sum(map_blocks(part, A, b, height=BLOCK_ENTRIES // max(Y.shape) + 1))
+    height = BLOCK_ENTRIES // max(Y.shape) + 1
+    sums = sum(map_blocks(part, problem.A, problem.b, height=height))
     return sums[:, 0], Cuts(Y, heights=sums[:, 1], slopes=sums[:, 2:] @ F)
 
 

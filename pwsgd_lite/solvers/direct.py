@@ -1,40 +1,40 @@
 """Solving on all the rows at once, for when sampling would not pay or has not done."""
 
 from collections.abc import Iterator
-from functools import partial
 
 import numpy as np
 
 from ..checks import check_finite
 from ..factorisation import Factorisation, factorise
-from ..matrix import Array, combine_rows, is_sparse, triangular_factor
+from ..matrix import Array, is_sparse, triangular_factor
 from ..rank import Dependence
 from ..result import Log, Result
 from ..sketches import check_sketch_fits
 from .anchor import Anchor, anchor_at
-from .interior_point import interior_point
+from .l1.interior_point import interior_point
+from .l1.program import Iterate, merge
+from .l1.proving import Fit, best_of, confirm, first_proof
+from .l1.verdict import verdict
 from .least_squares import least_squares, newton_step
-from .program import Iterate, merge
-from .proving import Fit, best_of, confirm, first_proof
+from .rounding import SUM_ERROR
 from .task import EXACT, Task
-from .verdict import SUM_ERROR, is_done, verdict
 
-MAX_RUNS = 4  # of the interior-point method
+MAX_RUNS = 4  # of the interior-point method: enough to loosen the aim three times
 LENIENCY = 1000  # by which a run that proves nothing loosens the next one's aim
 MAX_REFINEMENTS = 5  # of a least-squares solution; each gains four digits or more
 
 
-def solve_directly(task: Task, log: Log) -> tuple[Result, Dependence]:
+def solve_directly(task: Task, log: Log) -> tuple[Result, Dependence | None]:
     """Solve a checked problem of any rank, and report its dependent columns."""
     problem, d = task.problem, task.problem.A.shape[1]
     check_sketch_fits(d, d)
     if problem.p == 2:
         return _solve_least_squares(task, log)
-    basis = factorise(problem.weighted_A, weak=task.constraint is not None)
+    basis = factorise(problem.A, weak=task.constraint is not None)
     log.lap("factorisation")
     anchor = anchor_at(problem, task.feasible(np.zeros(d)), basis.lengths, np.inf)
     fit = on_all_rows(task, basis, Fit(anchor, anchor.objective), log)
-    return verdict(task, basis, fit, log, "an interior-point method"), basis.dependence
+    return verdict(task, fit, log, "an interior-point method"), basis.dependence
 
 
 def on_all_rows(task: Task, basis: Factorisation, fit: Fit, log: Log) -> Fit:
@@ -44,7 +44,8 @@ def on_all_rows(task: Task, basis: Factorisation, fit: Fit, log: Log) -> Fit:
     """
     leniency = 1.0
     for _ in range(MAX_RUNS):
-        if is_done(task, basis, fit, leniency):
+        good_enough = fit.excess <= _lenient_goal(task, fit.anchor.residual, leniency)
+        if fit.meets_goal or fit.anchor.is_exact or good_enough:
             break
         previous, new = fit, _one_run(task, basis, fit.anchor, leniency, log)
         fit = best_of(new, previous)
@@ -60,19 +61,17 @@ def _one_run(
     task: Task, basis: Factorisation, anchor: Anchor, leniency: float, log: Log
 ) -> Fit:
     """Start from the least-squares fit, and record every step."""
-    program, x = merge(task, basis, anchor, slice(None)), anchor.x
-    g = combine_rows(program.A, program.tamed(anchor.residual))
-    step = newton_step(x, g, basis.R, task.constraint)
-    if not log.points:  # the history opens with this fit, and then the method's start
-        log.advance(0, x + step, task.problem.objective(x + step))
+    program = merge(task, basis, anchor)
 
-    def recorded() -> Iterator[Iterate]:
-        for t, iterate in enumerate(interior_point(program, step)):
-            log.advance(t > 0, x + iterate.step, task.problem.loss(iterate.residual))
-            yield iterate
+    def attempts() -> Iterator[tuple[Iterate, float]]:
+        for t, iterate in enumerate(interior_point(program, afresh=True)):
+            x, f = anchor.x + iterate.step, task.problem.loss(iterate.residual)
+            if not log.points:  # a history opens with that fit, and then with step 0
+                log.advance(0, x, f)
+            log.advance(t > 0, x, f, iterate.gap)
+            yield iterate, _lenient_goal(task, iterate.residual, leniency)
 
-    lenient_goal = partial(task.lenient_goal, leniency=leniency)
-    proof = first_proof(task, program, recorded(), lenient_goal)
+    proof = first_proof(task, program, attempts())
     if proof is None:  # then there is only the best point, and the bound f(x*) ≥ 0
         best = task.feasible(log.points[np.nanargmin(log.objectives)])
         end = anchor_at(task.problem, best, basis.lengths, 0.0)
@@ -81,25 +80,33 @@ def _one_run(
     return best_of(*confirm(task, basis, anchor, slice(None), proof, aim))
 
 
-def _solve_least_squares(task: Task, log: Log) -> tuple[Result, Dependence]:
+def _lenient_goal(task: Task, residual: Array, leniency: float) -> float:
+    """Loosen the goal, if it is so fine that rounding may be in the way."""
+    finest = min(task.tol, EXACT) * task.trimmed(residual) + task.negligible
+    goal = task.goal(residual)
+    return max(goal, leniency * min(finest, goal))
+
+
+def _solve_least_squares(task: Task, log: Log) -> tuple[Result, Dependence | None]:
     """Use QR, or for a sparse A the Gram matrix, and refine while rounding shows."""
-    problem, A, constraint = task.problem, task.problem.weighted_A, task.constraint
+    problem, A, constraint = task.problem, task.problem.A, task.constraint
     if is_sparse(A):
         how, basis = "refined factorisation", factorise(A, constraint is not None)
         x, R = task.feasible(np.zeros(A.shape[1])), basis.R
-        dependence = basis.dependence
+        dependence, lengths = basis.dependence, basis.lengths
     else:
         with np.errstate(invalid="ignore"):
-            R_with_b = triangular_factor(A, problem.weigh(problem.b))
+            R_with_b = triangular_factor(A, problem.b)
         if not np.isfinite(R_with_b).all():
-            check_finite("A", problem.A)
+            check_finite("A", A)
         how = "QR factorisation"
         x, R, dependence = least_squares(R_with_b, constraint)
+        lengths = dependence.scales
     log.lap("factorisation")
-    anchor = anchor_at(problem, x, dependence.scales, np.inf)
+    anchor = anchor_at(problem, x, lengths, np.inf)
     # An offset in b can leave a real residual that is only a little above rounding.
     if is_sparse(A) or np.sqrt(EXACT) < anchor.rounding / (anchor.objective or 1) < 1:
-        anchor = refine(task, R, dependence.scales, x, MAX_REFINEMENTS, accuracy=0.0)
+        anchor = refine(task, R, lengths, x, MAX_REFINEMENTS, accuracy=0.0)
     log.advance(0, anchor.x, anchor.objective)
     message = f"Solved exactly, by a {how}."
     return log.result(np.array(log.objectives), True, message), dependence

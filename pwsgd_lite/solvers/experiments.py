@@ -162,9 +162,8 @@ def _shared_gradients(
         return (slope(X @ A.T - b, problem.p) / shares) @ A
 
     for drawn in independent(chances, m * max(DRAWS // m, 1), rng):
-        rows, batches = drawn.reshape(-1, m), gather_batches(problem.A, drawn, m)
-        for batch in zip(batches, problem.b[rows], m * chances[rows], strict=True):
-            yield partial(gradient, *batch)
+        for rows, A in gather_batches(problem.A, drawn, m):
+            yield partial(gradient, A, problem.b[rows], m * chances[rows])
 
 
 def _side_by_side_update(rule: str, F: ArrayLike | None, etas: Array, d: int) -> Update:

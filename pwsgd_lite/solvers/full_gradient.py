@@ -72,7 +72,7 @@ def sketch_and_precondition(
         A.shape, lambda y: A @ (F @ y), lambda r: (r @ A) @ F, dtype=float
     )
     y, reason, t, *_ = lsqr(
-        U, problem.residual(x), atol=tol, btol=tol, iter_lim=max_iter
+        U, problem.A @ x - problem.b, atol=tol, btol=tol, iter_lim=max_iter
     )
     log.lap("iterations")
     log.record(t, x - F @ y)
@@ -130,7 +130,7 @@ def reweighted_fits(problem: Problem, width: float = 0) -> Iterator[Array]:
     """Yield the iterates of IRLS."""
     A, b, weights = problem.A, problem.b, np.ones(len(problem.b))
     while True:
-        L = np.linalg.cholesky(gram(A, weights))
+        L = np.linalg.cholesky(gram(A, np.sqrt(weights)))
         x = np.linalg.solve(L.T, np.linalg.solve(L, (weights * b) @ A))
         yield x
         sizes = np.hypot(A @ x - b, width)  # |r|, unless its corner is rounded

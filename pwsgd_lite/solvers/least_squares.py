@@ -32,5 +32,7 @@ def least_squares(
 def newton_step(x: Array, g: Array, M: Array, constraint: Constraint | None) -> Array:
     """Minimise the model gᵀΔ + ½‖MΔ‖² over the steps Δ that keep x + Δ feasible."""
     step = -solve_gram(M, g)
+    if constraint is None:
+        return step
     end = projector(constraint, M)(x + step, x)
     return step if np.array_equal(end, x + step) else end - x  # step has more digits

@@ -7,6 +7,7 @@ from ..matrix import Array, Matrix
 from ..problem import Problem
 
 EPSILON = float(np.finfo(np.float64).eps)
+SUM_ERROR = 32 * EPSILON  # relative, in adding up the objective by blocks or pairs
 SPLIT = 2.0**-25  # two numbers of 25 bits multiply without error in the 53 available
 
 

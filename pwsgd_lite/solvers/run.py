@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from ..checks import check_choice, check_count
 from ..constraints.sets import Constraint, feasible_start
-from ..matrix import Array, Seed, gather
+from ..matrix import Array, Seed
 from ..problem import Problem
 from ..result import Log, Result
 from .sampling import SCHEMES, Batch, Gradient, sampled_batches, sampled_gradient
@@ -62,7 +62,7 @@ class Run:
         check_fits("The history", len(self.record_at) * d, "a shorter record_at")
         self.t, self.answer, self.blew_up = 0, self.x0, False
         n = len(problem.b)
-        self.probes = gather(problem.A, np.arange(0, n, math.ceil(n / N_PROBES)))
+        self.probes = problem.A[np.arange(0, n, math.ceil(n / N_PROBES))]
         size = np.abs(problem.b).max() + (abs(self.probes) @ np.abs(self.x0)).max()
         self.limit = BLOW_UP * (size or 1)
 

@@ -71,6 +71,5 @@ def sampled_batches(
 ) -> Iterator[Batch]:
     """Yield batches of m sampled rows, without end."""
     for drawn in SCHEMES[scheme](probabilities, m * max(DRAWS // m, 1), rng):
-        A = gather_batches(problem.A, drawn, m)
-        b = problem.b[drawn].reshape(-1, m)
-        yield from map(Batch, A, b, probabilities[drawn].reshape(-1, m))
+        for rows, A in gather_batches(problem.A, drawn, m):
+            yield Batch(A, problem.b[rows], probabilities[rows])

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 from ..checks import check_choice, check_count
 from ..conditioning import factor_sketch
 from ..constraints.sets import Constraint, check_constraint
-from ..matrix import Array, Matrix, Seed, gather, join, scale_rows
+from ..matrix import Array, Matrix, Seed, join, scale_rows
 from ..problem import Problem, check_problem
 from ..rank import find_dependence, with_ridge
 from ..reformulation import check_distribution
@@ -70,8 +70,8 @@ def rla(
     counts = rng.multinomial(s, probabilities)
     rows = np.flatnonzero(counts)  # a row drawn k times is kept once, with weight k
     S = (counts[rows] / (s * probabilities[rows])) ** (1 / p)
-    sample = Problem(scale_rows(gather(problem.A, rows), S), S * problem.b[rows], p)
-    fit, dependence = solve_directly(Task.of(sample, EXACT, constraint), Log())
+    sample = Problem(scale_rows(problem.A[rows], S), S * problem.b[rows], p)
+    fit, dependence = solve_directly(Task(sample, EXACT, constraint), Log())
     log.lap("subproblem")
 
     log.record(fit.n_iter, fit.x)

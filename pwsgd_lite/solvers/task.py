@@ -1,6 +1,6 @@
-"""What the caller of `solve` or `exact` asked for, and when it has been achieved."""
+"""What the caller of `solve` or `exact` asked for, and the excess that it allows."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -11,13 +11,15 @@ from ..problem import Problem
 
 EXACT = 1e-9  # the tolerance of `exact`
 OWN_SET_TOL = 1e-6  # cutting planes give no more digits than this
+MAX_STAGES = 8  # one or two are the rule, and each must halve the error
 N_PROBES = 4096  # rows enough to measure a median or a mean to a few per cent
+GOLDEN = (np.sqrt(5) - 1) / 2  # spaces the probes in step with no period in the data
 OUTLIER = 10  # in medians; Gaussian residuals never get there, and 0.1% of Laplace's
 LOW_QUANTILE = 0.1  # measures the spread of b, even if most of it is fill values
 NEGLIGIBLE = 1e-12  # of the spread of b: a goal for when most rows fit exactly
 
 
-@dataclass(frozen=True)
+@dataclass
 class Task:
     """Minimise over the constraint set, to a relative error of `tol`."""
 
@@ -25,19 +27,20 @@ class Task:
     tol: float
     constraint: Constraint | None
     promise: float | None = None  # the error that `converged` must vouch for, if fixed
+    max_stages: int = MAX_STAGES
+    finish_exactly: bool = True
+    provable: bool = field(init=False)  # not so with a set of the user's own
+    probes: Indices = field(init=False)  # rows that stand for all in rough measurements
 
-    @classmethod
-    def of(
-        cls,
-        problem: Problem,
-        tol: float,
-        constraint: Constraint | None,
-        promised: bool = False,
-    ) -> "Task":
-        """Make a task that asks no more of a user's own set than it can give."""
-        if problem.p == 1 and not (constraint is None or is_built_in(constraint)):
-            tol = max(tol, OWN_SET_TOL)
-        return cls(problem, tol, constraint, tol if promised else None)
+    def __post_init__(self) -> None:
+        self.provable = self.constraint is None or is_built_in(self.constraint)
+        if self.problem.p == 1 and not self.provable:
+            self.tol = max(self.tol, OWN_SET_TOL)
+            self.promise = self.promise and max(self.promise, OWN_SET_TOL)
+        n = len(self.problem.b)
+        self.probes = np.arange(min(n, N_PROBES))
+        if n > N_PROBES:
+            self.probes = (self.probes * GOLDEN % 1 * n).astype(np.intp)
 
     def goal(self, residual: Array) -> float:
         """Find the excess f(x) − f(x*) to aim for, at a point with this residual.
@@ -47,12 +50,6 @@ class Task:
         """
         loosest = self.tol * self.problem.loss(residual) / (1 + self.tol)
         return min(self.tol * self.trimmed(residual) + self.negligible, loosest)
-
-    def lenient_goal(self, residual: Array, leniency: float) -> float:
-        """Loosen the goal, if it is so fine that rounding may be in the way."""
-        finest = min(self.tol, EXACT) * self.trimmed(residual) + self.negligible
-        goal = self.goal(residual)
-        return max(goal, leniency * min(finest, goal))
 
     def trimmed(self, residual: Array) -> float:
         """Estimate what the ℓ1 objective would be with its outliers cut down."""
@@ -66,17 +63,9 @@ class Task:
         return x if self.constraint is None else self.constraint.project(x.copy())
 
     @cached_property
-    def probes(self) -> Indices:
-        """Spread some rows by the golden ratio, which no period in the data follows."""
-        n = len(self.problem.b)
-        if n <= N_PROBES:
-            return np.arange(n)
-        return (np.arange(N_PROBES) * (np.sqrt(5) - 1) / 2 % 1 * n).astype(np.intp)
-
-    @cached_property
     def negligible(self) -> float:
         """Find an excess that is nothing beside the variation in b."""
-        b = self.problem.weigh(self.problem.b)
+        b = self.problem.b
         if np.ptp(b[self.probes]):  # or else all the variation is in the other rows
             b = b[self.probes]
         sizes = np.abs(b - np.quantile(b, 0.5, method="lower"))

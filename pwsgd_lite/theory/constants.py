@@ -11,7 +11,7 @@ from ..checks import check_square
 from ..conditioning import basis, conditioning_numbers, preconditioner_matrix
 from ..constraints.sets import Constraint, feasible_start
 from ..leverage import check_gamma
-from ..matrix import Array, Matrix, multiply, row_norms, triangular_factor
+from ..matrix import Array, Matrix, row_norms, triangular_factor
 from ..problem import Problem, check_problem
 from ..rank import require_full_rank
 from ..reformulation import check_distribution
@@ -118,7 +118,7 @@ def measure_constants(
     x0, x_star, _ = _start_and_optimum(problem, constraint, x0)
     alpha, beta, _ = conditioning_numbers(U, p)
     distance, size = (linalg.norm(np.linalg.solve(F, x)) for x in (x0 - x_star, x_star))
-    signal = linalg.norm(multiply(problem.A, x_star), p)
+    signal = linalg.norm(problem.A @ x_star, p)
     optimum = problem.objective(x_star)
     return Constants(
         p=int(p),
@@ -183,7 +183,7 @@ def measure_l2_bound(
         distance=float(linalg.norm(np.linalg.solve(F, x0 - x_star))),
         mu=2 * float(linalg.svdvals(R @ F)[-1]) ** 2,
         L=float(L.max()),
-        sigma=math.sqrt(2 * L @ problem.residual(x_star)[drawn] ** 2),
+        sigma=math.sqrt(2 * L @ problem.A @ x_star - problem.b[drawn] ** 2),
     )
 
 

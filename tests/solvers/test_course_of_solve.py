@@ -9,8 +9,8 @@ from scipy import sparse
 
 from pwsgd_lite import Box, L1Ball, L2Ball, RankWarning, exact, solve
 from pwsgd_lite.problem import Problem
-from pwsgd_lite.solvers import merging
 from pwsgd_lite.solvers.anchor import anchor_at
+from pwsgd_lite.solvers.automatic import merging
 from tests.hard_problems import plain
 from tests.references import least_squares
 

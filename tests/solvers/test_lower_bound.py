@@ -14,10 +14,10 @@ from scipy import sparse
 from pwsgd_lite import Box, ConvergenceWarning, L1Ball, L2Ball, exact, solve
 from pwsgd_lite.factorisation import factorise
 from pwsgd_lite.problem import Problem
-from pwsgd_lite.solvers import merging
 from pwsgd_lite.solvers.anchor import anchor_at
-from pwsgd_lite.solvers.certificate import certify
-from pwsgd_lite.solvers.program import merge
+from pwsgd_lite.solvers.automatic import merging
+from pwsgd_lite.solvers.l1.certificate import certify
+from pwsgd_lite.solvers.l1.program import merge
 from pwsgd_lite.solvers.rounding import accurate_residual
 from pwsgd_lite.solvers.task import Task
 from tests.hard_problems import KINDS, plain
@@ -94,7 +94,7 @@ def test_a_certificate_is_sound_however_badly_u_is_balanced(constraint, spoil, s
     u = np.sign(anchor.residual) * 0.6
     u -= A @ np.linalg.lstsq(A, u, rcond=None)[0] * (1 - spoil)
     u = np.clip(u, -0.99, 0.99)
-    found = certify(merge(task, basis, anchor, slice(None)), x, u, len(b), 0.1)
+    found = certify(merge(task, basis, anchor), x, u, len(b), 0.1)
     if found is not None:
         excess = anchor.objective - l1_optimum(A, b, constraint)
         assert found.excess(x, anchor.residual) >= excess - 1e-9
@@ -105,7 +105,7 @@ def test_an_imbalance_is_charged_for_or_refused():
     A, b, x = np.array([[1.0], [1.0], [1.0]]), np.array([0.0, 0, 0]), np.array([5.0])
     task, basis = Task(Problem(A, b, 1), 1e-3, None), factorise(A)
     anchor = anchor_at(task.problem, x, basis.lengths, np.inf)
-    program = merge(task, basis, anchor, slice(None))
+    program = merge(task, basis, anchor)
     found = certify(program, x, np.array([0.6, 0, 0]), 3, 0.1)
     assert found.theta == pytest.approx(0.6 / np.sqrt(0.4**2 + 2))
     assert found.excess(x, anchor.residual) == pytest.approx(15)  # the optimum is 0
@@ -213,6 +213,6 @@ def test_under_an_own_set_the_excess_is_the_duality_gap():
     own = SimpleNamespace(project=Box(2, 3).project)
     task, basis = Task(Problem(A, b, 1), 1e-3, own), factorise(A)
     anchor = anchor_at(task.problem, x, basis.lengths, np.inf)
-    program = merge(task, basis, anchor, slice(None))
+    program = merge(task, basis, anchor)
     found = certify(program, x, np.array([1, 0.5, -0.5]), 3, 0.1)
     assert found.excess(x, anchor.residual) == pytest.approx(0 + 0.5 + 1)

@@ -1,6 +1,7 @@
 """`solve` and `exact`: the solvers with nothing to tune."""
 
 import warnings
+from contextlib import nullcontext
 from dataclasses import replace
 
 import numpy as np
@@ -8,19 +9,18 @@ from numpy.typing import ArrayLike
 
 from ...checks import check_count, check_positive
 from ...constraints.sets import Constraint, check_constraint
-from ...matrix import Matrix, Seed, is_sparse
+from ...matrix import Matrix, ScaledRows, Seed, is_sparse
 from ...problem import Problem, check_problem
 from ...rank import Dependence, RankWarning
 from ...result import ConvergenceWarning, Log, Result
 from ..direct import solve_directly
-from ..task import EXACT, Task
-from .driver import Options, by_sampling
-from .progress import progress_bar
+from ..task import EXACT, MAX_STAGES, Task
+from .driver import by_sampling
+from .progress import progress_log
 from .rows import SPARE_COLUMNS
 
 # Rows for each column below which the samples would be a large part of A.
 TALL_FOR_SOLVE, TALL_FOR_EXACT = 320, 500
-MAX_STAGES = 8
 
 
 def solve(
@@ -108,20 +108,15 @@ def solve(
     >>> fit.lower_bound <= fit.objective <= 1.001 * fit.lower_bound
     True
     """
-    log = Log()
-    problem = check_problem(A, b, p, lazy=True, quantile=quantile, weights=weights)
     tol, max_stages = check_positive("tol", tol), check_count("max_stages", max_stages)
-    check_constraint(constraint, problem.A.shape[1])
-    task = Task.of(problem, tol, constraint, promised=True)
-    with progress_bar(progress, tol) as report:
-        if _sampling_pays(problem, TALL_FOR_SOLVE):
-            options = Options(
-                np.random.default_rng(rng), max_stages, finish_exactly, report
-            )
-            result, dependence = by_sampling(task, options, log)
+    with progress_log(tol) if progress else nullcontext(Log()) as log:
+        problem = check_problem(A, b, p, lazy=True, quantile=quantile, weights=weights)
+        check_constraint(constraint, problem.A.shape[1])
+        task = Task(problem, tol, constraint, tol, max_stages, finish_exactly)
+        if reason := _why_not_sample(problem, TALL_FOR_SOLVE):
+            result, dependence = _without_sampling(task, log, reason)
         else:
-            result, dependence = _without_sampling(task, log)
-        report("done", 0.0 if result.converged else 1.0)
+            result, dependence = by_sampling(task, np.random.default_rng(rng), log)
     _warn_about(result, dependence, problem.labels)
     return result
 
@@ -178,49 +173,44 @@ def exact(
     log = Log()
     problem = check_problem(A, b, p, lazy=True, quantile=quantile, weights=weights)
     check_constraint(constraint, problem.A.shape[1])
-    task = Task.of(problem, EXACT, constraint)
-    if p == 1 and _sampling_pays(problem, TALL_FOR_EXACT):
-        rng = np.random.default_rng(0)  # any seed would give the same objective
-        options = Options(rng, MAX_STAGES, True, report=lambda doing, error: None)
-        result, dependence = by_sampling(task, options, log)
-    else:
+    task = Task(problem, EXACT, constraint)
+    if p == 2 or _why_not_sample(problem, TALL_FOR_EXACT):
         result, dependence = solve_directly(task, log)
+    else:  # any seed would give the same objective
+        result, dependence = by_sampling(task, np.random.default_rng(0), log)
     _warn_about(result, dependence, problem.labels)
     return replace(result, error_estimate=None)
 
 
-def _without_sampling(task: Task, log: Log) -> tuple[Result, Dependence]:
+def _why_not_sample(problem: Problem, rows_per_column: int) -> str | None:
+    """Say that a problem is too "small" or too "sparse" for sampling, if it is."""
+    n, d = problem.A.shape
+    if n < rows_per_column * (d + SPARE_COLUMNS):
+        return "small"
+    return "sparse" if is_sparse(problem.A) and _gram_is_cheap(problem.A) else None
+
+
+def _gram_is_cheap(A: Matrix) -> bool:
+    """Tell whether forming AᵀA, for a sparse A, takes less work than factorising it."""
+    stored = A.A if isinstance(A, ScaledRows) else A
+    nonzeros = np.diff(stored.indptr).astype(np.float64)
+    return bool(nonzeros @ nonzeros < A.shape[1] ** 3 / 3)
+
+
+def _without_sampling(
+    task: Task, log: Log, reason: str
+) -> tuple[Result, Dependence | None]:
     """Solve a small problem exactly, and a wide sparse one as well as was asked."""
-    small = not _is_tall(task.problem, TALL_FOR_SOLVE)
-    if not _is_wide_and_sparse(task.problem):
-        exactly = Task.of(task.problem, min(task.tol, EXACT), task.constraint)
-        task = replace(exactly, promise=task.promise)
+    if not (is_sparse(task.problem.A) and _gram_is_cheap(task.problem.A)):
+        task = replace(task, tol=min(task.tol, EXACT))
     result, dependence = solve_directly(task, log)
-    why = f"The problem is too {'small' if small else 'sparse'} for sampling to pay."
-    estimate = None if small else result.error_estimate or 0.0
-    message = f"{why} {result.message}"
+    message = f"The problem is too {reason} for sampling to pay. {result.message}"
+    estimate = None if reason == "small" else result.error_estimate or 0.0
     return replace(result, message=message, error_estimate=estimate), dependence
 
 
-def _sampling_pays(problem: Problem, rows_per_column: int) -> bool:
-    return _is_tall(problem, rows_per_column) and not _is_wide_and_sparse(problem)
-
-
-def _is_tall(problem: Problem, rows_per_column: int) -> bool:
-    n, d = problem.A.shape
-    return n >= rows_per_column * (d + SPARE_COLUMNS)
-
-
-def _is_wide_and_sparse(problem: Problem) -> bool:
-    """Tell whether forming AᵀA takes less work than factorising it."""
-    if not is_sparse(problem.A):
-        return False
-    nonzeros = np.diff(problem.A.indptr).astype(np.float64)
-    return bool(nonzeros @ nonzeros < problem.A.shape[1] ** 3 / 3)
-
-
 def _warn_about(
-    result: Result, dependence: Dependence, labels: tuple[str, ...]
+    result: Result, dependence: Dependence | None, labels: tuple[str, ...]
 ) -> None:
     if dependence:
         advice = "The fit is unaffected, but other coefficients would give it too."

@@ -1,8 +1,6 @@
 """The course of `solve`: a start, stages of pwSGD, and for p = 1 a proof."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from itertools import islice
+from dataclasses import replace
 
 import numpy as np
 from numpy.random import Generator
@@ -11,58 +9,46 @@ from ...rank import Dependence
 from ...result import Log, Result
 from ..anchor import Anchor, anchor_at
 from ..direct import on_all_rows, solve_directly
-from ..merging import rounds
-from ..proving import SMALL_SHARE, Fit
+from ..l1.proving import SMALL_SHARE
+from ..l1.verdict import verdict
 from ..task import Task
-from ..verdict import is_done, is_exact_fit, verdict
 from .estimate import estimate_excess
 from .geometry import geometry
-from .progress import Report
+from .merging import HANDOVER, merge_in_rounds
 from .rows import row_unit
 from .stage import run_stage
 from .start import Start, find_start
 
-HANDOVER = 1e-3  # the ℓ1 error from which merging keeps about a tenth of the rows
 SAFETY = 1.5  # a sampled R can make the ℓ2 estimate low by nearly this factor
 # To divide the error by k takes k times this many rows a column, with room to spare.
 ROWS_PER_GAIN = {1: 40, 2: 3}
-LARGEST_GAIN = {
-    1: 12,
-    2: 1000,
-}  # to ask of one stage; beyond it a new anchor is cheaper
+# The most to ask of one stage; beyond it a new anchor is cheaper.
+LARGEST_GAIN = {1: 12, 2: 1000}
 LARGEST_STAGE = 0.25  # as a share of the rows; scattered rows cost more than a pass
 
 
-@dataclass(frozen=True)
-class Options:
-    """How a call of `solve` is to go about its task."""
-
-    rng: Generator
-    max_stages: int
-    finish_exactly: bool
-    report: Report
-
-
-def by_sampling(task: Task, options: Options, log: Log) -> tuple[Result, Dependence]:
+def by_sampling(
+    task: Task, rng: Generator, log: Log
+) -> tuple[Result, Dependence | None]:
     """Solve a tall problem, and report its dependent columns."""
-    options.report("sketching", 1.0)
-    start = find_start(task, options.rng, log)
-    ends = islice(stages(task, start, options.rng), options.max_stages + 1)
-    for count, (anchor, estimate, n_iter) in enumerate(ends):
-        log.advance(n_iter, anchor.x, anchor.objective)
-        options.report(f"stage {count + 1}", estimate / (anchor.objective or 1))
-    log.lap("stages")
-    finish = _prove if task.problem.p == 1 else _judge
-    how = f"{count} stage{'s' * (count != 1)} of pwSGD"
-    return finish(
-        task, options, start, anchor, estimate, log, how
-    ), start.basis.dependence
+    start = find_start(task, rng, log)
+    anchor, estimate, n_stages = run_stages(task, start, rng, log)
+    how = f"{n_stages} stage{'s' * (n_stages != 1)} of pwSGD"
+    if task.problem.p == 2:
+        return _judge(task, anchor, estimate, log, how), start.basis.dependence
+    fit = merge_in_rounds(task, start, anchor, estimate, rng, log)
+    if fit.meets_goal or fit.anchor.is_exact or not task.finish_exactly:
+        how += " and merging"
+    else:
+        fit = on_all_rows(task, start.basis, fit, log)
+        how += " and an interior-point method"
+    return verdict(task, fit, log, how), start.basis.dependence
 
 
-def stages(
-    task: Task, start: Start, rng: Generator
-) -> Iterator[tuple[Anchor, float, int]]:
-    """Yield each anchor, its estimated excess and the steps taken, while that pays."""
+def run_stages(
+    task: Task, start: Start, rng: Generator, log: Log
+) -> tuple[Anchor, float, int]:
+    """Run stages while they pay; give the anchor, its estimate, and their number."""
     problem, lengths, p = task.problem, start.basis.lengths, int(task.problem.p)
     # Rounding in the residual adds to an ℓ1 error, but only its square to an ℓ2 error.
     accuracy = SMALL_SHARE * start.objective * (HANDOVER if p == 1 else task.tol**0.5)
@@ -72,77 +58,39 @@ def stages(
     else:
         wanted = task.tol * anchor.objective / (2 * SAFETY)
     chances, M = geometry(task, start, anchor, rng)
-    excess = estimate_excess(task, anchor, M)
-    yield anchor, excess, 0
-    while excess > SAFETY * wanted > 0 and not is_exact_fit(task, start.basis, anchor):
+    excess, before, n_stages = estimate_excess(task, anchor, M), np.inf, 0
+    log.advance(0, anchor.x, anchor.objective, excess)
+    while before / 2 >= excess > SAFETY * wanted > 0:
+        if anchor.is_exact or n_stages == task.max_stages:
+            break
         gain = min(excess / wanted, LARGEST_GAIN[p])
-        n_rows = min(
-            ROWS_PER_GAIN[p] * row_unit(problem) * gain, LARGEST_STAGE * len(chances)
-        )
+        n_rows = ROWS_PER_GAIN[p] * row_unit(problem) * gain
+        n_rows = min(n_rows, LARGEST_STAGE * len(chances))
         x, n_iter = run_stage(task, anchor, M, chances, n_rows, rng)
         end, before = anchor_at(problem, x, lengths, accuracy), excess
         if (after := estimate_excess(task, end, M)) < before:
             anchor, excess = end, after
-        yield anchor, excess, n_iter
-        if excess > before / 2:
-            return
+        log.advance(n_iter, anchor.x, anchor.objective, excess)
+        n_stages += 1
+    log.lap("stages")
+    if p == 1:  # a larger estimate would have the first round keep too many rows
+        excess = min(excess, HANDOVER * task.trimmed(anchor.residual) / SAFETY)
+    return anchor, excess, n_stages
 
 
-def _prove(
-    task: Task,
-    options: Options,
-    start: Start,
-    anchor: Anchor,
-    estimate: float,
-    log: Log,
-    how: str,
-) -> Result:
-    """Take an ℓ1 fit on until a lower bound shows that it meets the tolerance."""
-    basis, fit = start.basis, Fit(anchor, anchor.objective)
-    estimate = min(estimate, HANDOVER * task.trimmed(anchor.residual) / SAFETY)
-    merged = rounds(
-        task,
-        basis,
-        fit,
-        estimate,
-        start.scores,
-        options.rng,
-        options.finish_exactly,
-        log,
-    )
-    while not is_done(task, basis, fit) and (better := next(merged, None)):
-        fit = better
-        options.report("merging", fit.excess / (fit.anchor.objective or 1))
-    log.lap("merging")
-    if is_done(task, basis, fit) or not options.finish_exactly:
-        return verdict(task, basis, fit, log, f"{how} and merging")
-    options.report("finishing on all the rows", 1.0)
-    fit = on_all_rows(task, basis, fit, log)
-    return verdict(task, basis, fit, log, f"{how} and an interior-point method")
-
-
-def _judge(
-    task: Task,
-    options: Options,
-    start: Start,
-    anchor: Anchor,
-    estimate: float,
-    log: Log,
-    how: str,
-) -> Result:
+def _judge(task: Task, anchor: Anchor, estimate: float, log: Log, how: str) -> Result:
     """Accept an ℓ2 fit if its estimated error meets the tolerance, or finish it."""
     f, error = anchor.objective, 0.0
-    if not is_exact_fit(task, start.basis, anchor):
+    if not anchor.is_exact:
         error = estimate / (f - estimate) if estimate < f else np.inf
     converged = SAFETY * error <= task.tol
     message = (
         f"After {how}, the estimated relative error is {error:.1e}, "
         f"{'within' if converged else 'not safely within'} tol={task.tol:g}."
     )
-    if converged or not options.finish_exactly:
+    if converged or not task.finish_exactly:
         result = log.result(np.array(log.objectives), converged, message)
         return replace(result, error_estimate=error)
-    options.report("finishing exactly", 1.0)
     result = solve_directly(task, log)[0]
     message = f"After {how}, sampling could not vouch for tol. {result.message}"
     return replace(result, message=message, error_estimate=0.0)

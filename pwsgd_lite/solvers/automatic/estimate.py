@@ -21,7 +21,7 @@ def newton_steps(
 
 def newton_gain(anchor: Anchor, M: Array, constraint: Constraint | None) -> float:
     """Find how far the model gᵀΔ + ½‖MΔ‖² can fall: ½gᵀH⁻¹g, if unconstrained."""
-    (step,) = newton_steps(anchor, M, constraint, [1])
+    step = newton_step(anchor.x, anchor.gradient, M, constraint)
     return max(float(-anchor.gradient @ step - np.sum((M @ step) ** 2) / 2), 0.0)
 
 

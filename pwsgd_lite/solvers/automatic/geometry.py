@@ -3,9 +3,8 @@
 import numpy as np
 from numpy.random import Generator
 
-from ...matrix import Array, gather
+from ...matrix import Array
 from ..anchor import Anchor
-from ..merging import corner_widths
 from ..task import Task
 from .rows import choose_rows, row_unit, with_floor
 from .start import Start
@@ -26,7 +25,7 @@ def geometry(
     # A row adds to the change in gradient only if its sign flips, so favour the rows
     # within a width of their corners. Weight them by 1/|r| in H, as IRLS would.
     mass = START_ERROR * task.trimmed(anchor.residual)
-    widths = corner_widths(task, anchor.residual, np.sqrt(scores), mass)
+    widths = corner_widths(task, anchor.residual, scores, mass)
     spans = np.abs(anchor.residual)  # in place from here: these vectors are long
     np.maximum(spans, widths, out=spans)
     if not spans.all():  # every probed row fits exactly
@@ -39,5 +38,22 @@ def geometry(
     del scores
     rows, weights = choose_rows(CURVATURE_ROWS * row_unit(task.problem), rng, chances)
     weights /= OVERSTATEMENT * spans[rows]
-    M = start.basis.weighted(gather(task.problem.weighted_A, rows), weights)
+    M = start.basis.weighted(task.problem.A[rows], weights)
     return chances / chances.sum(), M
+
+
+def corner_widths(
+    task: Task, residual: Array, scores: Array, mass: float, share: float = 1
+) -> Array:
+    """Give each row a width, so that those with |rᵢ| within it have Σ|rᵢ| near `mass`.
+
+    A step Δ moves residual i by at most √λᵢ ‖AΔ‖₂, so the widths follow √λᵢ, and the
+    rows within them are those of least margin. At most about `share` of all are let in.
+    """
+    probes = task.probes[scores[task.probes] > 0]
+    sizes = np.abs(residual[probes])
+    margins = sizes / np.sqrt(scores[probes])
+    order = np.argsort(margins)
+    masses = np.cumsum(sizes[order]) * (len(residual) / len(task.probes))
+    inside = order[: min(int(masses.searchsorted(mass)), int(share * len(order))) + 1]
+    return np.sqrt(scores) * margins[inside].max(initial=0)

@@ -1,19 +1,44 @@
 """The progress bar of `solve`."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 import numpy as np
 
-Report = Callable[[str, float], None]  # (what is being done, the estimated error)
+from ...matrix import Array
+from ...result import Log, Result
+
+LOOSEST = 0.5  # a tolerance must be below 1 for there to be digits to gain
+
+
+class ProgressLog(Log):
+    """A log that fills a bar as the error falls from 1 to tol, by digits."""
+
+    def __init__(self, bar: Any, tol: float) -> None:
+        super().__init__()
+        self.bar, self.goal = bar, min(tol, LOOSEST)
+
+    def advance(
+        self, steps: int, x: Array, objective: float, excess: float = np.inf
+    ) -> None:
+        """Add a point, and show how near it is."""
+        super().advance(steps, x, objective)
+        error = np.fmin(excess / (objective or 1), 1)
+        digits = np.log(max(error, self.goal)) / np.log(self.goal)
+        self.bar.n = max(self.bar.n, int(100 * digits))
+        self.bar.set_description_str(f"step {self.steps}")
+
+    def result(self, objectives: Array, converged: bool, message: str) -> Result:
+        """Make the result, and fill the bar if it has converged."""
+        self.bar.n = 100 if converged else self.bar.n
+        self.bar.set_description_str("done")
+        return super().result(objectives, converged, message)
 
 
 @contextmanager
-def progress_bar(show: bool, tol: float) -> Iterator[Report]:
-    """Give a function that fills a bar as the error falls from 1 to tol, by digits."""
-    if not show:
-        yield lambda doing, error: None
-        return
+def progress_log(tol: float) -> Iterator[Log]:
+    """Show a bar for as long as its log is in use."""
     try:
         from tqdm.auto import tqdm
     except ImportError:
@@ -21,14 +46,6 @@ def progress_bar(show: bool, tol: float) -> Iterator[Report]:
             "progress=True needs tqdm, from the 'progress' extra. Run "
             "pip install tqdm, or see the Install page of the book's site."
         ) from None
-    with tqdm(
-        total=100, bar_format="{percentage:3.0f}%|{bar}| {elapsed} {desc}"
-    ) as bar:
-
-        def report(doing: str, error: float) -> None:
-            goal = min(tol, 0.5)
-            done = np.log(np.clip(error, goal, 1)) / np.log(goal)
-            bar.n = max(bar.n, int(100 * done))
-            bar.set_description_str(doing)
-
-        yield report
+    layout = "{percentage:3.0f}%|{bar}| {elapsed} {desc}"
+    with tqdm(total=100, desc="setting up", bar_format=layout) as bar:
+        yield ProgressLog(bar, tol)

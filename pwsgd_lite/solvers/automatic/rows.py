@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.random import Generator
 
-from ...matrix import Array, Indices, gather, is_sparse, scale_rows
+from ...matrix import Array, Indices, scale_rows
 from ...problem import Problem
 
 SPARE_COLUMNS = 5  # added to d in every size, so that a narrow A is sampled enough
@@ -32,11 +32,9 @@ def choose_rows(
 
 def sample(problem: Problem, rows: Indices, factors: Array) -> Problem:
     """Copy some rows of a problem, each multiplied by a factor."""
-    if problem.factors is not None:
-        factors = factors * problem.factors[rows]
-    A, b = gather(problem.A, rows), factors * problem.b[rows]
-    if is_sparse(A):
-        A = scale_rows(A, factors)
-    else:
+    A = problem.A[rows]
+    if isinstance(A, np.ndarray):
         A *= factors[:, None]  # in place, since the rows are already a copy
-    return Problem(A, b, problem.p, tilt=problem.tilt)
+    else:
+        A = scale_rows(A, factors)
+    return Problem(A, factors * problem.b[rows], problem.p, tilt=problem.tilt)

@@ -1,17 +1,13 @@
 """One stage of `solve`: pwSGD, with each sampled gradient measured from an anchor."""
 
-from collections.abc import Iterator
-from functools import partial
-
 import numpy as np
 from numpy.random import Generator
 
 from ...matrix import Array, Indices, Matrix, gather_batches, invert
 from ...problem import Problem
 from ..anchor import Anchor, slopes
-from ..descent import descend, preconditioned_update
-from ..sampling import Gradient, independent
-from ..step_sizes import decaying
+from ..descent import preconditioned_update
+from ..sampling import independent
 from ..task import Task
 
 STEP_SIZE = 0.6  # of a Newton step, since H is only sampled
@@ -25,30 +21,28 @@ FEWEST_STEPS = 12  # to travel the whole way, and leave a tail to average
 def run_stage(
     task: Task, anchor: Anchor, M: Array, chances: Array, n_rows: float, rng: Generator
 ) -> tuple[Array, int]:
-    """Take steps with H = MᵀM on about `n_rows` rows; return their tail's mean."""
-    batch_size = max(BATCH_ROWS * len(M), SMALLEST_BATCH)
-    n_iter = max(int(n_rows / batch_size), FEWEST_STEPS)
-    rows = next(independent(chances, n_iter * batch_size, rng))
-    gradients = anchored_gradients(task.problem, anchor, rows, batch_size, chances)
-    step_size = decaying(STEP_SIZE, delay=DECAY * n_iter, power=1)
+    """Take T steps with H = MᵀM on about `n_rows` rows; give a tail mean, and T."""
+    m = max(BATCH_ROWS * len(M), SMALLEST_BATCH)
+    T = max(int(n_rows / m), FEWEST_STEPS)
+    drawn = next(independent(chances, T * m, rng))
     update = preconditioned_update(invert(M), task.constraint)
-    iterates = list(descend(anchor.x, gradients, step_size, update))
-    return anchor.x + np.mean(
-        iterates[int(BURN_IN * n_iter) :] - anchor.x, axis=0
-    ), n_iter
+    x, moves = anchor.x, []
+    for t, (rows, A) in enumerate(gather_batches(task.problem.A, drawn, m)):
+        g = anchored_gradient(task.problem, anchor, rows, A, chances, x)
+        x = update(x, STEP_SIZE / (1 + t / (DECAY * T)), g)
+        moves.append(x - anchor.x)
+    return anchor.x + np.mean(moves[int(BURN_IN * T) :], axis=0), T
 
 
-def anchored_gradients(
-    problem: Problem, anchor: Anchor, drawn: Indices, m: int, probabilities: Array
-) -> Iterator[Gradient]:
+def anchored_gradient(
+    problem: Problem, anchor: Anchor, rows: Indices, A: Matrix, chances: Array, x: Array
+) -> Array:
     """Sample only the change in gradient since the anchor, which is small near it."""
+    before = anchor.residual[rows]
+    now = before + A @ (x - anchor.x)
     p, tilt = problem.p, problem.tilt
+    change = slopes(now, p, tilt) - slopes(before, p, tilt)
+    return anchor.gradient + (change / chances[rows]) @ A / len(rows)
 
-    def gradient(A: Matrix, rows: Indices, x: Array) -> Array:
-        before = anchor.residual[rows]
-        now = before + A @ (x - anchor.x)
-        change = slopes(now, p, tilt) - slopes(before, p, tilt)
-        return anchor.gradient + (change / probabilities[rows]) @ A / m
 
-    batches = gather_batches(problem.weighted_A, drawn, m)
-    return map(partial(partial, gradient), batches, drawn.reshape(-1, m))
+anchored_gradients = anchored_gradient  # as the first edition's Chapter 9 lists it

@@ -1,19 +1,23 @@
 """The set-up of `solve`: rough scores, then R and a start from sampled rows."""
 
-from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, replace
+from contextlib import suppress
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.random import Generator
 
 from ...checks import check_finite
 from ...factorisation import Factorisation, factorise
-from ...matrix import Array, Matrix, row_norms, solve_triangular
-from ...problem import Problem
+from ...leverage import projected_scores
+from ...matrix import Array, invert
 from ...result import Log
 from ...sketches import check_sketch_fits
-from ...sketches.l2 import add_to_buckets, random_signs
-from ..direct import refine, solve_directly
+from ...sketches.l2 import countsketch
+from ..anchor import anchor_at
+from ..direct import refine
+from ..l1.interior_point import interior_point
+from ..l1.program import merge
+from ..rounding import resolution
 from ..task import Task
 from .rows import SPARE_COLUMNS, choose_rows, row_unit, sample, with_floor
 
@@ -24,7 +28,7 @@ START_TOL = 0.03  # solving the sample better would hardly improve the start
 START_STEPS = 2  # for ℓ2: one Newton step solves the sample, and one mends its rounding
 LARGEST_SAMPLE = 0.25  # as a share of the rows
 INFLATED = 4  # true scores sum to d; at this many times d, a few rows starve the rest
-MAX_DRAWS = 4
+MAX_DRAWS = 4  # a second is rare; after these, all of A is factorised
 
 
 @dataclass(frozen=True)
@@ -38,68 +42,51 @@ class Start:
 
 
 def find_start(task: Task, rng: Generator, log: Log) -> Start:
-    """Solve the problem on one leverage sample, which is RLA, and keep its R."""
-    problem, weak = task.problem, task.constraint is not None
-    n, p, rough = len(problem.b), int(problem.p), sketch(problem, rng)
-    for _ in range(MAX_DRAWS):  # the rows that one draw misses score 1 in the next
-        scores = rough_scores(problem, factorise(rough, weak=True).R, rng)
+    """Solve the problem on one leverage sample, which is RLA, and keep its R.
+
+    Rows that alone determine a coefficient may be lost from the sketch, or from a
+    sample. They then lie outside its span, get the top score, and are drawn for sure.
+    """
+    problem, A, weak = task.problem, task.problem.A, task.constraint is not None
+    (n, d), p = A.shape, int(problem.p)
+    check_sketch_fits(s := SKETCH_ROWS * (d + SPARE_COLUMNS), d)
+    with np.errstate(invalid="ignore"):
+        sketch = countsketch(A, s, rng)
+    if not np.isfinite(sketch).all():  # every entry of A has gone into it
+        check_finite("A", A)
+    size = min(SAMPLE_ROWS[p] * row_unit(problem), LARGEST_SAMPLE * n)
+    for _ in range(MAX_DRAWS):
+        F = invert(factorise(sketch, weak=True).R)
+        scores = np.minimum(projected_scores(A, F, 2, rng, N_PROJECTIONS), 1)
         log.lap("scores")
         floored = with_floor(scores)
         importances = [floored] if p == 2 else [floored, np.sqrt(floored)]
-        size = min(SAMPLE_ROWS[p] * row_unit(problem), LARGEST_SAMPLE * n)
         rows, weights = choose_rows(size, rng, *importances)
-        small = sample(problem, rows, np.sqrt(weights))
-        basis, rough = factorise(small.A, weak), small.A
-        missed = basis.dependence and not basis.dependence.holds_for(problem.weighted_A)
-        if not missed and scores.sum() < INFLATED * len(basis.R):
+        small = sample(problem, rows, np.sqrt(weights))  # so its AᵀA estimates ours
+        basis, sketch = factorise(small.A, weak), small.A
+        missed = basis.dependence and not basis.dependence.holds_for(A)
+        if not missed and scores.sum() < INFLATED * d:
             break
     else:
-        basis = factorise(problem.weighted_A, weak)
-    if p == 2:
-        origin = task.feasible(np.zeros(len(basis.R)))
-        x = refine(
-            replace(task, problem=small),
-            basis.R,
-            basis.lengths,
-            origin,
-            START_STEPS,
-            np.inf,
-        ).x
-    else:
-        small = sample(problem, rows, weights)
-        x = solve_directly(replace(task, problem=small, tol=START_TOL), Log())[0].x
+        basis = factorise(A, weak)
+    small = small if p == 2 else sample(problem, rows, weights)
+    x = solve_sample(Task(small, START_TOL, task.constraint), basis)
     log.lap("start")
-    return Start(x, small.objective(x), scores, basis)
+    return Start(x, small.loss(small.A @ x - small.b), scores, basis)
 
 
-def sketch(problem: Problem, rng: Generator) -> Array:
-    """Make a CountSketch of A, which is also the test that A is finite.
-
-    If it merges rows that alone determine a coefficient, those rows lie outside its
-    span. They then get the top score, 1, and are sure to be sampled.
-    """
-    n, d = problem.A.shape
-    s, signs = SKETCH_ROWS * (d + SPARE_COLUMNS), problem.weigh(random_signs(n, rng))
-    check_sketch_fits(s, d)
-    buckets = rng.integers(s, size=n)
-
-    def of(A: Matrix, rows: slice) -> Array:
-        with np.errstate(invalid="ignore"):
-            return add_to_buckets(A, buckets[rows], signs[rows], s)
-
-    if isinstance(problem.A, np.ndarray):  # SciPy's sparse product uses only one core
-        with ThreadPoolExecutor(2) as pool, np.errstate(invalid="ignore"):
-            halves = slice(n // 2), slice(n // 2, n)
-            SA = np.add(*pool.map(of, [problem.A[rows] for rows in halves], halves))
-    else:
-        SA = of(problem.A, slice(n))
-    if not np.isfinite(SA).all():
-        check_finite("A", problem.A)
-    return SA
-
-
-def rough_scores(problem: Problem, R: Array, rng: Generator) -> Array:
-    """Estimate the ℓ2 scores ‖AᵢR⁻¹‖₂² by random projection, in one pass."""
-    G = rng.standard_normal((N_PROJECTIONS, len(R))) / np.sqrt(N_PROJECTIONS)
-    FG = np.column_stack([solve_triangular(R, g) for g in G])
-    return np.minimum(row_norms(problem.weighted_A, FG, 2), 1)
+def solve_sample(task: Task, basis: Factorisation) -> Array:
+    """Take a few Newton or interior-point steps. A start needs no proof."""
+    problem, x = task.problem, task.feasible(np.zeros(len(basis.R)))
+    if problem.p == 2:
+        return refine(task, basis.R, basis.lengths, x, START_STEPS, np.inf).x
+    basis = factorise(problem.A, weak=task.constraint is not None)  # other weights
+    program = merge(task, basis, anchor_at(problem, x, basis.lengths, np.inf))
+    with suppress(np.linalg.LinAlgError), np.errstate(all="ignore"):
+        for step, residual, _, balanced, gap in interior_point(program, afresh=True):
+            if not np.isfinite(step).all():
+                break
+            x, goal = program.origin + step, task.goal(residual) if balanced else 0
+            if gap <= max(goal, resolution(problem, step, basis.lengths)):
+                break
+    return task.feasible(x)

@@ -1,19 +1,20 @@
 """From a method's iterates to an ℓ1 fit whose error is proved."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
 
-from ..factorisation import Factorisation
-from ..matrix import Array, Indices
-from .anchor import Anchor, anchor_at
+from ...factorisation import Factorisation
+from ...matrix import Indices
+from ..anchor import Anchor, anchor_at
+from ..rounding import resolution
+from ..task import Task
 from .certificate import Certificate, certify, duality_gap
 from .program import Iterate, Program
-from .rounding import resolution
-from .task import Task
 
 # How the excess that is allowed is shared out: most to the gap, and a little to each
 # of the rounding in the residual, the shrinking of u, and merged rows that flip.
@@ -45,20 +46,17 @@ class Proof(NamedTuple):
 
 
 def first_proof(
-    task: Task,
-    program: Program,
-    iterates: Iterable[Iterate],
-    aim: Callable[[Array], float],
+    task: Task, program: Program, attempts: Iterable[tuple[Iterate, float]]
 ) -> Proof | None:
-    """Take iterates until one is proved to meet the aim; else give the best proved."""
+    """Take iterates until one is proved to meet its aim; else give the best proved."""
     problem, best, least, tries = task.problem, None, np.inf, 0
     with suppress(np.linalg.LinAlgError), np.errstate(all="ignore"):
-        for iterate in iterates:
-            step, residual, u, balanced, reach = iterate
+        for iterate, aim in attempts:
+            step, residual, u, balanced, believed = iterate
             floor = resolution(problem, step, program.basis.lengths)
-            wanted = max(GAP_SHARE * aim(residual), floor)
-            if balanced and min(duality_gap(residual, u), reach) <= wanted:
-                spare = max(duality_gap(residual, u), SMALL_SHARE * wanted)
+            wanted = max(GAP_SHARE * aim, floor)
+            if balanced and min(gap := duality_gap(residual, u), believed) <= wanted:
+                spare = max(gap, SMALL_SHARE * wanted)
                 # Shrinking u + tilt towards zero gives every row a little room.
                 shrink = min(
                     SMALL_SHARE * wanted / np.abs(residual).sum(), MOST_SHRINKING
@@ -67,7 +65,11 @@ def first_proof(
                 found, tries = certify(program, x, u, len(problem.b), spare), tries + 1
                 if found and (excess := found.excess(x, residual)) < least:
                     best, least = Proof(iterate, found), excess
-            if least <= wanted or tries == MAX_TRIES or not reach > HOPELESS * wanted:
+            if (
+                least <= wanted
+                or tries == MAX_TRIES
+                or not believed > HOPELESS * wanted
+            ):
                 break
     return best
 
@@ -100,5 +102,5 @@ def confirm(
 
 def best_of(*fits: Fit) -> Fit:
     """Choose the fit with the least excess, which will do if any of them will."""
-    best = min(fits, key=lambda fit: fit.excess)
+    best = min(fits, key=attrgetter("excess"))
     return best._replace(meets_goal=any(fit.meets_goal for fit in fits))

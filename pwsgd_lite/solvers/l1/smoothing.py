@@ -11,20 +11,28 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import optimize
 
-from ..matrix import Array, multiply
+from ...matrix import Array
+from ..least_squares import newton_step
 from .certificate import duality_gap
-from .least_squares import newton_step
 from .program import Iterate, Program
 
-MAX_STEPS = 20
+MAX_STEPS = 20  # four times what it takes if enough rows were kept
 WIDEST = 0.2  # as a gap, of the kept rows' mass: wider corners would reach merged rows
 ROUGH_LENGTH = 0.1  # a line search this rough loses a hundredth of its gain
+RESCALINGS = 3  # of the widths, each by the square root of their miss
+SHARP = 1e9  # widths from its corner, a slope has long since rounded to ±1
 BALANCED = 0.5  # the Newton decrement over √h is about the certificate's θ
 
 
-def smoothed_newton(program: Program, widths: Array) -> Iterator[Iterate]:
-    """Yield the iterates, keeping each Hessian while it halves the decrement."""
+def smoothed_newton(program: Program, shape: Array, gap: float) -> Iterator[Iterate]:
+    """Yield the iterates, with widths in proportion to `shape` that leave this gap.
+
+    Each Hessian is kept for as long as it halves the Newton decrement.
+    """
     step, residual = np.zeros(len(program.origin)), program.residual
+    if not residual.any():
+        return
+    widths = widths_for_gap(residual, shape, gap)
     u, decrements = slopes(residual, widths), [np.inf, np.inf]
     for _ in range(MAX_STEPS):
         x, g = program.origin + step, program.imbalance(u)
@@ -33,17 +41,17 @@ def smoothed_newton(program: Program, widths: Array) -> Iterator[Iterate]:
         dx = newton_step(x, g, M, program.constraint)
         decrements.append(float(np.linalg.norm(M @ dx) / np.sqrt(widths.mean())))
         yield Iterate(step, residual, u, decrements[-1] < BALANCED, np.inf)
-        dr = multiply(program.A, dx)
+        dr = program.A @ dx
         t = _line_search(residual, dr, float(program.linear @ dx), widths)
         step, residual = step + t * dx, residual + t * dr
         u = slopes(residual, widths)
 
 
-def widths_for_gap(residual: Array, mobility: Array, gap: float) -> Array:
-    """Scale `mobility` into widths whose slopes have about the given duality gap."""
+def widths_for_gap(residual: Array, shape: Array, gap: float) -> Array:
+    """Scale `shape` into widths whose slopes have about the given duality gap."""
     gap = min(gap, WIDEST * np.abs(residual).sum())
-    widths = mobility * (gap / mobility.sum())
-    for _ in range(3):  # the gap grows about as the square of the widths
+    widths = shape * (gap / shape.sum())
+    for _ in range(RESCALINGS):  # the gap grows about as the square of the widths
         reached = duality_gap(residual, slopes(residual, widths))
         widths *= np.sqrt(gap / max(reached, gap / len(widths)))
     return widths
@@ -51,7 +59,7 @@ def widths_for_gap(residual: Array, mobility: Array, gap: float) -> Array:
 
 def slopes(residual: Array, widths: Array) -> Array:
     """Differentiate √(r² + h²)."""
-    ratio = np.clip(residual / widths, -1e9, 1e9)  # by then the slope rounds to ±1
+    ratio = np.clip(residual / widths, -SHARP, SHARP)
     return ratio / np.sqrt(1 + ratio * ratio)
 
 

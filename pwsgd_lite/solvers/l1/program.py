@@ -5,18 +5,15 @@ rows add up to one linear term. Only the rows near their corners need be kept.
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from ..constraints.sets import Constraint
-from ..factorisation import Factorisation
-from ..matrix import Array, Indices, Matrix, combine_rows, gather
-from .anchor import Anchor
-from .task import Task, typical_size
-
-VAST = 1e50  # times a typical residual
+from ...constraints.sets import Constraint
+from ...factorisation import Factorisation
+from ...matrix import Array, Indices, Matrix
+from ..anchor import Anchor
+from ..task import Task
 
 
 @dataclass(frozen=True)
@@ -30,17 +27,9 @@ class Program:
     constraint: Constraint | None
     basis: Factorisation
 
-    def tamed(self, residual: Array) -> Array:
-        """Cut down residuals so vast that a method could not square them."""
-        return np.clip(residual, -self._vast, self._vast)
-
-    @cached_property
-    def _vast(self) -> float:
-        return VAST * typical_size(self.residual) or np.inf
-
     def imbalance(self, u: Array) -> Array:
         """Compute Aᵀu + linear, which a dual vector u should make zero."""
-        return self.linear + combine_rows(self.A, u)
+        return self.linear + u @ self.A
 
 
 class Iterate(NamedTuple):
@@ -50,15 +39,15 @@ class Iterate(NamedTuple):
     residual: Array
     u: Array
     balanced: bool  # whether the imbalance seems small enough for a proof
-    reach: float  # the gap that the method believes it has
+    gap: float  # that the method believes it has, where it knows
 
 
 def merge(
-    task: Task, basis: Factorisation, anchor: Anchor, kept: Indices | slice
+    task: Task, basis: Factorisation, anchor: Anchor, kept: Indices | None = None
 ) -> Program:
-    """Keep some rows. The others add up to what is left of the anchor's gradient."""
-    A, residual = task.problem.weighted_A, anchor.residual[kept]
-    if not isinstance(kept, slice):
-        A = gather(A, kept)
-    linear = anchor.gradient - combine_rows(A, np.sign(residual))
+    """Keep some rows, or all. The others add up to what is left of the gradient."""
+    A, residual = task.problem.A, anchor.residual
+    if kept is not None:
+        A, residual = A[kept], residual[kept]
+    linear = anchor.gradient - np.sign(residual) @ A
     return Program(A, anchor.x, residual, linear, task.constraint, basis)

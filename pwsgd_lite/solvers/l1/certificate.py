@@ -26,10 +26,10 @@ from typing import Any
 
 import numpy as np
 
-from ..constraints.sets import is_built_in
-from ..constraints.support import cheap_normals, supporting_plane
-from ..factorisation import sound_cholesky
-from ..matrix import (
+from ...constraints.sets import is_built_in
+from ...constraints.support import cheap_normals, supporting_plane
+from ...factorisation import sound_cholesky
+from ...matrix import (
     Array,
     Matrix,
     ScaledRows,
@@ -38,8 +38,8 @@ from ..matrix import (
     solve_triangular,
     triangular_factor,
 )
+from ..rounding import EPSILON
 from .program import Program
-from .rounding import EPSILON
 
 FAR_WALL = 10  # a wall of a box that would cost this many times what is spare is unused
 
@@ -108,9 +108,8 @@ def _share_with_plane(
 
 def _factor_with_room(A: Matrix, room: Array, ridge: Array) -> Array:
     """Find a triangular C with CᵀC = AᵀM²A, and the ridge of a rank-deficient A."""
-    roomy = ScaledRows(A, room)
     with np.errstate(all="ignore"):
-        C = sound_cholesky(gram(roomy) + ridge.T @ ridge)
+        C = sound_cholesky(gram(A, room) + ridge.T @ ridge)
     if C is not None:
         return C
-    return triangular_factor(np.vstack([triangular_factor(roomy), ridge]))
+    return triangular_factor(np.vstack([triangular_factor(ScaledRows(A, room)), ridge]))

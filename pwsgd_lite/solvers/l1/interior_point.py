@@ -11,11 +11,11 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from ..constraints.sets import Constraint
-from ..matrix import Array, multiply, qr_without_q, solve_gram
-from .least_squares import newton_step
+from ...constraints.sets import Constraint
+from ...matrix import Array, qr_without_q, solve_gram
+from ..least_squares import newton_step
+from ..task import typical_size
 from .program import Iterate, Program
-from .task import typical_size
 
 SIDES = np.array([[1.0], [-1.0]])  # v = (v₊, v₋), and slack = (1 − u, 1 + u)
 # How much of the way to the boundary to go, after a blocked and after a full step.
@@ -23,21 +23,29 @@ SIDES = np.array([[1.0], [-1.0]])  # v = (v₊, v₋), and slack = (1 − u, 1 +
 TO_BOUNDARY = 0.8, 0.995
 BALANCED = 1e-3  # of the first imbalance, of which each dual step removes its share
 LONGEST_STEP = 10  # times the size of the fit
+VAST = 1e50  # times a typical residual; larger ones are cut down, to be squared safely
 MAX_STEPS = 500  # it takes 5 to 30 on most data, and over 100 at extreme quantiles
 
 Direction = Callable[[Array | float], tuple[Array, Array, Array]]
 
 
-def interior_point(program: Program, step: Array) -> Iterator[Iterate]:
-    """Yield the iterates, from a feasible step and u = 0."""
-    residual, imbalance = program.residual + multiply(program.A, step), 1.0
-    v = np.maximum(SIDES * program.tamed(residual), 0)
+def interior_point(program: Program, afresh: bool = False) -> Iterator[Iterate]:
+    """Yield the iterates from u = 0, and the origin or, `afresh`, the ℓ2 fit."""
+    A, x, typical = program.A, program.origin, typical_size(program.residual)
+    step, vast = np.zeros_like(x), VAST * typical or np.inf
+    if afresh:
+        g = np.clip(program.residual, -vast, vast) @ A
+        step = newton_step(x, g, program.basis.R, program.constraint)
+    residual, imbalance = program.residual + A @ step, 1.0
+    v = np.maximum(SIDES * np.clip(residual, -vast, vast), 0)
     v += v.sum(axis=0).mean()
     slack = np.ones_like(v)
     for _ in range(MAX_STEPS):
+        u = (slack[1] - slack[0]) / (slack[0] + slack[1])  # exactly ±1 in the end
         total = float(np.vdot(v, slack))
-        yield Iterate(step, residual, _dual(slack), imbalance < BALANCED, total)
-        direction = newton(program, step, program.tamed(residual), v, slack)
+        yield Iterate(step, residual, u, imbalance < BALANCED, total)
+        residual = np.clip(residual, -vast, vast)
+        direction = newton(program, x + step, residual, u, v, slack, typical)
         # Predict how far the products could fall; aim there, allowing for curvature.
         _, dv, dslack = direction(0.0)
         reached = np.vdot(v + _room(v, dv) * dv, slack + _room(slack, dslack) * dslack)
@@ -48,28 +56,31 @@ def interior_point(program: Program, step: Array) -> Iterator[Iterate]:
         if program.constraint is not None:
             primal = dual = min(primal, dual)
         step, v, slack = step + primal * dx, v + primal * dv, slack + dual * dslack
-        residual = program.residual + multiply(program.A, step)
+        residual = program.residual + A @ step
         imbalance *= 1 - dual
 
 
 def newton(
-    program: Program, step: Array, residual: Array, v: Array, slack: Array
+    program: Program, x: Array, r: Array, u: Array, v: Array, slack: Array, size: float
 ) -> Direction:
-    """Return the map from the wanted products v·slack to (dx, dv, dslack)."""
-    x, u, ratios = program.origin + step, _dual(slack), v / slack
+    """Return the map from the wanted products v·slack to (dx, dv, dslack).
+
+    The point x has the residual r, and `size` is that of a typical residual.
+    """
+    ratios = v / slack
     weights = 1 / (ratios[0] + ratios[1])
     M = program.basis.weighted(program.A, weights)
     if program.constraint is not None:
-        scale = typical_size(program.residual) + float(np.mean(v * slack))
+        scale = size + float(np.mean(v * slack))
         M = _damped(program, program.constraint, M, program.imbalance(u), x, scale)
 
     def direction(products: Array | float) -> tuple[Array, Array, Array]:
         wanted_v = products / slack
-        error = residual - wanted_v[0] + wanted_v[1]
+        error = r - wanted_v[0] + wanted_v[1]
         dx = newton_step(
             x, program.imbalance(u + weights * error), M, program.constraint
         )
-        dslack = SIDES * (-weights * (error + multiply(program.A, dx)))
+        dslack = SIDES * (-weights * (error + program.A @ dx))
         return dx, wanted_v - v - ratios * dslack, dslack
 
     return direction
@@ -91,11 +102,6 @@ def _damped(
     if not 1 < excess < np.inf:
         return M
     return qr_without_q(np.vstack([g * np.sqrt(excess / (g @ free)), M]))
-
-
-def _dual(slack: Array) -> Array:
-    """Recover u from the slacks, so that it is exactly ±1 when one is negligible."""
-    return (slack[1] - slack[0]) / (slack[0] + slack[1])
 
 
 def _room(values: Array, changes: Array) -> float:
