@@ -14,24 +14,24 @@ from ..matrix import Array, Mask, qr_without_q
 
 def project_onto_box(M: Array, z: Array, x: Array, lower: Array, upper: Array) -> Array:
     """Minimise ‖M(x − z)‖₂ over lower ≤ x ≤ upper, starting from a feasible x."""
-    free, distance = (lower < x) & (x < upper), np.inf
+    free, last_square = (lower < x) & (x < upper), np.inf
     while True:
         step, _ = _best_on_face(M, z - x, free)
         x, blocked = _advance(x, step, lower, upper)
         if blocked.any():
             free &= ~blocked
             continue
-        gap = M @ (z - x)
-        pull = gap @ M
-        freed = ~free & np.where(pull > 0, x < upper, (pull < 0) & (x > lower))
-        if not (freed.any() and gap @ gap < distance):
+        error = M @ (z - x)
+        downhill = error @ M
+        freed = ~free & np.where(downhill > 0, x < upper, (downhill < 0) & (x > lower))
+        if not (freed.any() and error @ error < last_square):
             return x
-        free, distance = free | freed, float(gap @ gap)
+        free, last_square = free | freed, float(error @ error)
 
 
 def project_onto_l1_ball(M: Array, z: Array, x: Array, radius: float) -> Array:
     """Minimise ‖M(x − z)‖₂ over ‖x‖₁ ≤ radius, starting from a feasible x."""
-    signs, distance = np.sign(x), np.inf
+    signs, last_square = np.sign(x), np.inf
     while True:
         free = signs != 0
         step, T = _best_on_face(M, z - x, free)
@@ -46,12 +46,12 @@ def project_onto_l1_ball(M: Array, z: Array, x: Array, radius: float) -> Array:
         if blocked.any():
             signs[blocked] = 0
             continue
-        gap = M @ (z - x)
-        pull = gap @ M
-        freed = ~free & (np.abs(pull) > price)
-        if not (freed.any() and gap @ gap < distance):
+        error = M @ (z - x)
+        downhill = error @ M
+        freed = ~free & (np.abs(downhill) > price)
+        if not (freed.any() and error @ error < last_square):
             return x / max(np.abs(x).sum() / radius, 1.0)
-        signs[freed], distance = np.sign(pull[freed]), float(gap @ gap)
+        signs[freed], last_square = np.sign(downhill[freed]), float(error @ error)
 
 
 def _best_on_face(M: Array, target: Array, free: Mask) -> tuple[Array, Array]:
@@ -66,7 +66,7 @@ def _best_on_face(M: Array, target: Array, free: Mask) -> tuple[Array, Array]:
 def _advance(x: Array, step: Array, lower: Array, upper: Array) -> tuple[Array, Mask]:
     """Take as much of the step as the bounds allow, and say which bounds block it."""
     wall = np.where(step > 0, upper, lower)
-    room = np.divide(wall - x, step, out=np.full(len(x), np.inf), where=step != 0)
-    length = min(room.min(), 1.0)
-    blocked = (room <= length) & (room < 1)
+    reach = np.divide(wall - x, step, out=np.full(len(x), np.inf), where=step != 0)
+    length = min(reach.min(), 1.0)
+    blocked = (reach <= length) & (reach < 1)
     return np.where(blocked, wall, np.clip(x + length * step, lower, upper)), blocked

@@ -10,7 +10,7 @@ from scipy import linalg
 from ..checks import check_square, check_vector
 from ..matrix import Array, qr_without_q
 from .active_set import project_onto_box, project_onto_l1_ball
-from .cutting_planes import CuttingPlanes
+from .separation import CuttingPlanes
 from .sets import Box, Constraint, FreeIntercept, L1Ball, L2Ball, check_constraint
 
 Projector = Callable[[Array, Array], Array]  # (z, a feasible start) -> projection

@@ -33,12 +33,14 @@ def supporting_plane(
 def cheap_normals(constraint: Any, x: Array, normal: Array, limit: float) -> Array:
     """List changes to a normal, as rows, that each add about `limit` to νᵀ(z − x).
 
-    They are long where x touches the boundary, and short where it is far inside.
+    They are long where x touches the boundary, and short where it is far inside: a
+    change δ costs about δ times the distance to the wall that it faces. On a sphere,
+    turning ν by δ also costs radius · δ² / ‖ν‖.
     """
     if isinstance(constraint, FreeIntercept):
         changes = cheap_normals(constraint.rest, x[1:], normal[1:], limit)
         return np.insert(changes, 0, 0.0, axis=1)
-    least = limit / (LONGEST * np.abs(normal).max() or 1)  # as a distance
+    least = limit / (LONGEST * np.abs(normal).max() or 1)  # added to every distance
     if isinstance(constraint, Box):
         walls = np.where(normal > 0, constraint.upper, constraint.lower)
         return np.diag(limit / (np.abs(walls - x) + least))

@@ -28,10 +28,10 @@ from ..matrix import (
 )
 from ..problem import Problem, check_problem
 from ..result import ConvergenceWarning, Log, Result
-from .automatic.rows import choose_rows, row_unit, sample
 from .cuts import Cuts, analytic_centre, lowest_point, reach
 from .direct import solve_directly
 from .rounding import EPSILON, resolution
+from .rows import choose_rows, row_unit, sample
 from .task import Task
 
 N_SAMPLES = 5  # enough for their median to ignore two bad ones
@@ -40,6 +40,7 @@ SAMPLE_TOL = 1e-3  # well below that error
 QUERIES = 4  # for each column; fewer than 2 would seldom surround the minimum
 KEPT_CUTS = 20  # for each column; the farthest of any more are forgotten
 RADIUS = 2.5  # 2 by the argument above, and the rest for rounding in R
+NO_INTERIOR = 4 * EPSILON  # of f: a region this shallow is only rounding error
 FIRST_SPREAD = 2  # times the samples' own, so that the first points surround a minimum
 
 
@@ -177,22 +178,24 @@ def search(
     Y[0] = 0
     values, cuts = query(problem, origin, F, Y)
     radius = RADIUS * values[0] / (1 - abs(problem.tilt))
-    doubt = rounding_in_cuts(problem, basis, origin, radius)
+    allowance = rounding_in_cuts(problem, basis, origin, radius)
     f, bound = np.inf, 0.0
     while True:
         if values.min() < f:
             best, f = Y[values.argmin()], float(values.min())
         lowest, shares = lowest_point(cuts, radius, best, f - bound or 1.0)
-        bound = max(bound, cuts.lower_bound(shares, radius) - doubt)
+        bound = max(bound, cuts.lower_bound(shares, radius) - allowance)
         yield origin + F @ best, f, bound
         inside = (best + lowest) / 2
-        if f - bound <= 2 * doubt or f - cuts.at(inside).max() <= 4 * EPSILON * f:
+        if f - bound <= 2 * allowance:  # rounding is half of what is left
+            return
+        if f - cuts.at(inside).max() <= NO_INTERIOR * f:
             return
         centre, E = analytic_centre(cuts, radius, f, inside)
         # Go half way to the region's boundary, in directions that follow its shape.
         steps = rng.standard_normal((n_queries, d + 1)) @ E.T
         steps *= reach(cuts, radius, f, centre, steps)[:, None] / 2
-        steps[:2] = 0
+        steps[:2] = 0  # so the two centres below are queried too
         # The shares mix the gradients to zero. If f were quadratic, they would mix the
         # points to its minimum, so every other query goes there instead.
         Y = steps + np.resize([centre, shares @ cuts.points], steps.shape)

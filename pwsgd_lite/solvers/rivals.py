@@ -49,8 +49,17 @@ def sgd(
     array([1., 2.])
     """
     problem, eta = check_problem(A, b, p), check_step_size(step_size)
-    options = batch_size, constraint, x0, rng, sampling, average_from, record_at
-    run = Run(problem, n_iter, *options)
+    run = Run(
+        problem,
+        n_iter,
+        batch_size,
+        constraint,
+        x0,
+        rng,
+        sampling,
+        average_from,
+        record_at,
+    )
     update = preconditioned_update(np.eye(len(run.x0)), constraint)
     return run.follow(descend(run.x0, run.gradients(), eta, update))
 
@@ -84,8 +93,17 @@ def kaczmarz(
     array([1., 2.])
     """
     problem = check_problem(A, b, p)
-    options = batch_size, constraint, x0, rng, sampling, average_from, record_at
-    run = Run(problem, n_iter, *options)
+    run = Run(
+        problem,
+        n_iter,
+        batch_size,
+        constraint,
+        x0,
+        rng,
+        sampling,
+        average_from,
+        record_at,
+    )
     norms = row_norms(problem.A, None, p)
     if not norms.any():
         raise ValueError("A must have a nonzero row to sample; got only zeros.")
@@ -127,8 +145,17 @@ def adagrad(
     array([1., 2.])
     """
     problem, eta = check_problem(A, b, p), check_step_size(step_size)
-    options = batch_size, constraint, x0, rng, sampling, average_from, record_at
-    run = Run(problem, n_iter, *options)
+    run = Run(
+        problem,
+        n_iter,
+        batch_size,
+        constraint,
+        x0,
+        rng,
+        sampling,
+        average_from,
+        record_at,
+    )
     update = adagrad_update(len(run.x0), constraint)
     return run.follow(descend(run.x0, run.gradients(), eta, update))
 
@@ -165,14 +192,28 @@ def svrg(
     array([2., 3.])
     """
     problem, eta = check_problem(A, b, p), check_step_size(step_size)
-    options = batch_size, constraint, x0, rng, sampling, average_from, record_at
-    run = Run(problem, n_iter, *options)
+    run = Run(
+        problem,
+        n_iter,
+        batch_size,
+        constraint,
+        x0,
+        rng,
+        sampling,
+        average_from,
+        record_at,
+    )
     if refresh_every is None:
-        refresh_every = math.ceil(len(problem.b) / (2 * run.batch_size))
+        refresh_every = anchor_period(run)
     period = check_count("refresh_every", refresh_every)
     update = preconditioned_update(np.eye(len(run.x0)), constraint)
     gradients = anchored(problem, run.gradients(), period)
     return run.follow(descend(run.x0, gradients, eta, update))
+
+
+def anchor_period(run: Run) -> int:
+    """Count the steps that draw n/2 rows, after which SVRG takes a new anchor."""
+    return math.ceil(len(run.problem.b) / (2 * run.batch_size))
 
 
 def anchored(

@@ -64,8 +64,8 @@ def rla(
     s = check_count("n_samples", n_samples, minimum=d)
     check_constraint(constraint, d)
 
-    weights = _scores_with_b(problem, method, scores, rng)
-    probabilities = weights / weights.sum()
+    scores = _scores_with_b(problem, method, scores, rng)
+    probabilities = scores / scores.sum()
     log.lap("scores")
     counts = rng.multinomial(s, probabilities)
     rows = np.flatnonzero(counts)  # a row drawn k times is kept once, with weight k

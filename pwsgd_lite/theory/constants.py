@@ -183,7 +183,7 @@ def measure_l2_bound(
         distance=float(linalg.norm(np.linalg.solve(F, x0 - x_star))),
         mu=2 * float(linalg.svdvals(R @ F)[-1]) ** 2,
         L=float(L.max()),
-        sigma=math.sqrt(2 * L @ problem.A @ x_star - problem.b[drawn] ** 2),
+        sigma=math.sqrt(2 * L @ (problem.A @ x_star - problem.b)[drawn] ** 2),
     )
 
 

@@ -14,10 +14,10 @@ from ...problem import Problem, check_problem
 from ...rank import Dependence, RankWarning
 from ...result import ConvergenceWarning, Log, Result
 from ..direct import solve_directly
+from ..rows import SPARE_COLUMNS
 from ..task import EXACT, MAX_STAGES, Task
 from .driver import by_sampling
 from .progress import progress_log
-from .rows import SPARE_COLUMNS
 
 # Rows for each column below which the samples would be a large part of A.
 TALL_FOR_SOLVE, TALL_FOR_EXACT = 320, 500

@@ -11,11 +11,11 @@ from ..anchor import Anchor, anchor_at
 from ..direct import on_all_rows, solve_directly
 from ..l1.proving import SMALL_SHARE
 from ..l1.verdict import verdict
+from ..rows import row_unit
 from ..task import Task
 from .estimate import estimate_excess
 from .geometry import geometry
 from .merging import HANDOVER, merge_in_rounds
-from .rows import row_unit
 from .stage import run_stage
 from .start import Start, find_start
 

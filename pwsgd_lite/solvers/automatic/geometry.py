@@ -5,8 +5,8 @@ from numpy.random import Generator
 
 from ...matrix import Array
 from ..anchor import Anchor
+from ..rows import choose_rows, row_unit, with_floor
 from ..task import Task
-from .rows import choose_rows, row_unit, with_floor
 from .start import Start
 
 START_ERROR = 0.01  # about the relative error of the start

@@ -18,8 +18,8 @@ from ..direct import refine
 from ..l1.interior_point import interior_point
 from ..l1.program import merge
 from ..rounding import resolution
+from ..rows import SPARE_COLUMNS, choose_rows, row_unit, sample, with_floor
 from ..task import Task
-from .rows import SPARE_COLUMNS, choose_rows, row_unit, sample, with_floor
 
 SKETCH_ROWS = 10  # for each column; the scores need only be right to a factor of two
 SAMPLE_ROWS = {1: 80, 2: 40}  # for each column, which leaves an error of about 1%

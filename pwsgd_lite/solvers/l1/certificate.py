@@ -89,9 +89,9 @@ def certify(
     if constraint is not None:
         normal, level, both = _share_with_plane(constraint, x, g, C, spare)
     # Each entry of g is a sum over a column, and is wrong by about ε‖Aⱼ‖₁.
-    doubt = EPSILON * np.sqrt(n) * scaled_condition(both, basis.lengths)
-    theta = np.linalg.norm(solve_triangular(C, g + normal, transposed=True)) + doubt
-    level += 0 if constraint is None else doubt * spare
+    allowance = EPSILON * np.sqrt(n) * scaled_condition(both, basis.lengths)
+    theta = np.linalg.norm(solve_triangular(C, g + normal, transposed=True)) + allowance
+    level += 0 if constraint is None else allowance * spare
     return Certificate(u, float(theta), normal, level) if theta <= 1 else None
 
 

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.random import Generator
 
-from ...matrix import Array, Indices, scale_rows
-from ...problem import Problem
+from ..matrix import Array, Indices, scale_rows
+from ..problem import Problem
 
 SPARE_COLUMNS = 5  # added to d in every size, so that a narrow A is sampled enough
 FLOOR = 0.02  # of the mean score
