@@ -1,6 +1,5 @@
 """How `solve` estimates its error at an anchor: by what a Newton step would gain."""
 
-from collections.abc import Iterable
 
 import numpy as np
 
@@ -9,14 +8,6 @@ from ...matrix import Array
 from ..anchor import Anchor
 from ..least_squares import newton_step
 from ..task import Task
-
-
-def newton_steps(
-    anchor: Anchor, M: Array, constraint: Constraint | None, lengths: Iterable[float]
-) -> Array:
-    """Find the steps −t H⁻¹g for each length t, each bent to stay feasible."""
-    x, g = anchor.x, anchor.gradient
-    return np.array([newton_step(x, t * g, M, constraint) for t in lengths])
 
 
 def newton_gain(anchor: Anchor, M: Array, constraint: Constraint | None) -> float:
@@ -31,3 +22,7 @@ def estimate_excess(task: Task, anchor: Anchor, M: Array) -> float:
     if task.problem.p == 1:
         return gain
     return 2 * gain / (f + np.sqrt(max(f * f - 2 * gain, 0)) or 1)
+
+
+# The first edition's Chapter 9 lists this function, by the name that it had there.
+newton_steps = newton_step
