@@ -1,6 +1,5 @@
 """How `solve` estimates its error at an anchor: by what a Newton step would gain."""
 
-
 import numpy as np
 
 from ...constraints.sets import Constraint
