@@ -80,7 +80,8 @@ def check_matrix(
         A = A.astype(np.float64, copy=False)
         check_finite(name, A)
         return A
-    suits_blas = isinstance(A, np.ndarray) and A.dtype == np.float64 and A.flags.forc
+    is_double = isinstance(A, np.ndarray) and A.dtype == np.float64
+    suits_blas = is_double and A.flags.forc and A.flags.aligned
     return A if suits_blas or sparse.issparse(A) else Blockwise(A)
 
 

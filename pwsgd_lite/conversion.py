@@ -101,7 +101,7 @@ def _lazy_dask(name: str, A: Any) -> Matrix:
 
 def _fill_masked(chunk: Any) -> Array:
     """Turn a mask that Dask did not declare into NaN, which the first pass refuses."""
-    return np.ma.filled(chunk.astype(np.float64, copy=False), np.nan)
+    return np.asarray(np.ma.filled(chunk.astype(np.float64, copy=False), np.nan))
 
 
 def _real_sparse(name: str, A: Any) -> Matrix:

@@ -3,6 +3,7 @@
 import subprocess
 import sys
 
+import dask.array as da
 import numpy as np
 import pandas as pd
 import pytest
@@ -72,6 +73,26 @@ def test_every_form_of_the_same_numbers_gives_the_same_fit(form, solver, p):
     fit = solver(*FORMS[form](), p)
     assert fit.x.shape == (4,) and fit.x.dtype == np.float64
     np.testing.assert_allclose(fit.x, solver(A, b, p).x, atol=2e-4)
+
+
+@finishers
+def test_a_numpy_matrix_is_an_array_even_inside_dask(solver):
+    matrix = A.view(np.matrix)
+    for X in (matrix, da.from_array(matrix, chunks=4000, asarray=False)):
+        np.testing.assert_allclose(solver(X, b).x, solver(A, b).x)
+
+
+@norms
+@finishers
+@pytest.mark.parametrize("form", [np.asarray, sparse.csr_array])
+def test_a_row_of_no_weight_may_hold_a_fill_value_but_not_nan(form, solver, p):
+    X, weights = A.copy(), np.arange(N) % 7
+    optimum = exact(X, b, p, weights=weights).objective
+    X[7, 1] = 1e200  # too large to square
+    assert abs(relative_error(solver(form(X), b, p, weights=weights), optimum)) < 1e-3
+    X[7, 1] = np.nan
+    with pytest.raises(ValueError, match=r"A\[7, 1\] is nan"):
+        solver(form(X), b, p, weights=weights)
 
 
 @solvers

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from scipy import sparse
 
+from pwsgd_lite.checks import check_matrix
 from pwsgd_lite.factorisation import factorise
 from pwsgd_lite.matrix import (
     Blockwise,
@@ -85,10 +86,19 @@ def test_joining_keeps_the_storage_of_the_first_part():
     assert isinstance(join([A, A], axis=1), np.ndarray)
 
 
-def test_a_product_converts_single_precision_a_block_at_a_time():
-    tall = np.zeros((100_000, 40), dtype=np.float32)
+def peak_bytes(function, *arguments):
     tracemalloc.start()
-    Blockwise(tall) @ np.ones(40)
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    assert peak < tall.nbytes
+    try:
+        function(*arguments)
+        return tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+
+
+@pytest.mark.parametrize(("dtype", "offset"), [("f4", 0), (">f8", 0), ("f8", 1)])
+def test_what_blas_cannot_take_is_converted_a_block_at_a_time(dtype, offset):
+    """An offset, as after a file's header, leaves the numbers unaligned."""
+    n, d = 100_000, 40
+    tall = np.ndarray((n, d), dtype, bytes(8 * n * d + offset), offset)
+    stored = check_matrix(tall, lazy=True)
+    assert peak_bytes(lambda: (stored @ np.ones(d)) @ stored) < tall.nbytes / 2

@@ -11,16 +11,16 @@ GRAM_ROWS = 4  # in a block, for each column, so that adding d × d sums costs l
 
 def row_norms(A: Matrix, F: Array | None, p: float) -> Array:
     """Compute the p-th power of the p-norm of each row of A F (of A, if F is None)."""
-    if isinstance(A, ScaledRows):
-        return np.abs(A.factors) ** p * row_norms(A.A, F, p)
 
-    def norms(block: Matrix) -> Array:
+    def norms(block: Matrix, factors: Array | None = None) -> Array:
         U = block if F is None else (F.T @ block.T).T  # BLAS prefers this shape
+        U = U if factors is None else scale_rows(U, factors)  # before a power overflows
         if p == 2 and not sparse.issparse(U):
             return np.einsum("ij,ij->i", U, U)
         return (abs(U) ** p).sum(axis=1)
 
-    return np.concatenate(list(map_blocks(norms, A)))
+    data = (A.A, A.factors) if isinstance(A, ScaledRows) else (A,)
+    return np.concatenate(list(map_blocks(norms, *data)))
 
 
 def gram(A: Matrix, factors: Array | None = None, F: Array | None = None) -> Array:
