@@ -17,7 +17,8 @@ COARSEST = 1e-3  # the largest relative error that rounding in x can excuse
 def verdict(task: Task, fit: Fit, log: Log, how: str) -> Result:
     """Make the result, with its lower bound."""
     anchor, f = fit.anchor, fit.anchor.objective
-    bound = max(f - fit.excess - SUM_ERROR * f, 0.0)
+    terms = float(np.abs(anchor.residual).sum())  # far above f, at an outer quantile
+    bound = max(f - fit.excess - SUM_ERROR * terms, 0.0)
     error = (f - bound) / bound if bound else np.inf
     floor = min(2 * anchor.resolution, COARSEST * f)
     floor += TIED_GRACE * task.negligible
