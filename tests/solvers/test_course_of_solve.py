@@ -1,6 +1,5 @@
 """How `solve` and `exact` get there: a fault on the way may leave the answer right."""
 
-from fractions import Fraction
 from types import SimpleNamespace
 
 import numpy as np
@@ -8,8 +7,6 @@ import pytest
 from scipy import sparse
 
 from pwsgd_lite import Box, L1Ball, L2Ball, RankWarning, exact, solve
-from pwsgd_lite.problem import Problem
-from pwsgd_lite.solvers.anchor import anchor_at
 from pwsgd_lite.solvers.automatic import merging
 from tests.hard_problems import plain
 from tests.references import least_squares
@@ -71,16 +68,6 @@ def test_a_set_of_your_own_limits_the_tolerance_only_for_l1():
     finest, finer = (solve(A, b, 1, tol=tol, **options) for tol in (1e-6, 1e-13))
     np.testing.assert_array_equal(finer.x, finest.x)
     assert solve(A, b, 2, tol=1e-9, **options).error_estimate <= 1e-9
-
-
-def test_an_anchor_knows_its_rounding_error_and_can_shrink_it():
-    B, x, rational = A[:50], np.array([1e13, -3e12, 0.7]), np.vectorize(Fraction)
-    problem, lengths = Problem(B, B @ x + b[:50], 1), np.linalg.norm(B, axis=0)
-    truth = (rational(B) @ rational(x) - rational(problem.b)).astype(float)
-    hasty, careful = (anchor_at(problem, x, lengths, limit) for limit in (np.inf, 0))
-    for anchor in (hasty, careful):
-        assert np.abs(anchor.residual - truth).sum() <= anchor.rounding
-    assert careful.rounding < 1e-6 * hasty.rounding
 
 
 def test_a_quantile_of_b_is_the_mirror_image_of_the_opposite_one_of_minus_b():

@@ -1,0 +1,111 @@
+"""Solving on all the rows: when to run again, and when to refine."""
+
+import numpy as np
+import pytest
+from scipy import sparse
+
+from pwsgd_lite import Box, ConvergenceWarning, RankWarning, exact, solve
+from pwsgd_lite.factorisation import factorise
+from pwsgd_lite.result import Log
+from pwsgd_lite.solvers import direct
+from pwsgd_lite.solvers.direct import LENIENCY, MAX_RUNS, on_all_rows, refine
+from pwsgd_lite.solvers.l1 import interior_point
+from pwsgd_lite.solvers.l1.proving import Fit
+from pwsgd_lite.solvers.least_squares import newton_step
+from pwsgd_lite.solvers.task import EXACT
+from tests.references import least_squares, regression
+from tests.solvers.parts import anchor_for, calls_of, task_for
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+A, b = regression()
+BASIS = factorise(A)
+
+
+@pytest.fixture
+def leniencies(monkeypatch):
+    """List the leniency of each run, if the runs prove these relative excesses."""
+
+    def run(*excesses, first=1, tol=EXACT):
+        task, script, seen = task_for(A, b, tol=tol), iter(excesses), []
+        anchor = anchor_for(task, np.zeros(4))
+
+        def one_run(task, basis, anchor, leniency, log):
+            seen.append(leniency)
+            return Fit(anchor, next(script) * anchor.objective)
+
+        monkeypatch.setattr(direct, "_one_run", one_run)
+        fit = on_all_rows(task, BASIS, Fit(anchor, first * anchor.objective), Log())
+        assert fit.excess == min([first, *excesses[: len(seen)]]) * anchor.objective
+        return seen
+
+    return run
+
+
+def test_runs_go_on_while_they_halve_a_proved_excess_that_is_too_large(leniencies):
+    assert leniencies(0.9, 0.44, 0.23, 0.1) == [1, 1, 1]
+    assert leniencies(1e-3, 0.5 * EXACT, 0) == [1, 1]
+    assert leniencies(0.2, first=0.1) == [1]
+    assert leniencies(first=0) == []
+
+
+def test_a_run_that_proves_nothing_loosens_the_aim_of_the_next(leniencies):
+    assert leniencies(*[1] * 9) == [LENIENCY**k for k in range(MAX_RUNS)]
+    assert len(leniencies(1, 0.5 * LENIENCY * EXACT, 0)) == 2
+    assert len(leniencies(1, 2 * LENIENCY * EXACT, 0)) == 3
+
+
+def test_leniency_does_not_loosen_a_goal_that_is_far_above_rounding(leniencies):
+    assert len(leniencies(1, 2e-3, 0, tol=1e-3)) == 3
+    assert len(leniencies(1, 5e-4, 0, tol=1e-3)) == 2
+
+
+def test_the_history_opens_at_least_squares_and_counts_each_newton_step(monkeypatch):
+    steps = calls_of(monkeypatch, interior_point, "newton")
+    history = exact(A, b, 1).history
+    np.testing.assert_allclose(history.x[0], least_squares(A, b))
+    assert history.iteration[0] == 0 and history.iteration[-1] == len(steps)
+
+
+def test_with_no_proof_the_best_point_is_given_with_a_warning(monkeypatch):
+    optimum = exact(A, b, 1).objective
+    monkeypatch.setattr("pwsgd_lite.solvers.l1.proving.certify", lambda *_: None)
+    with pytest.warns(ConvergenceWarning, match="error is unknown") as caught:
+        fit = exact(A, b, 1)
+    assert not fit.converged and fit.lower_bound == 0
+    assert fit.objective == pytest.approx(optimum) and caught[0].filename == __file__
+
+
+@pytest.mark.parametrize(("left", "steps"), [(0.45, 4), (0.55, 1), (-1.5, 0)])
+def test_refining_goes_on_while_steps_halve_and_do_no_harm(left, steps):
+    """Each step leaves this share of the error, because R is too large or small."""
+    R, best = BASIS.R / np.sqrt(1 - left), least_squares(A, b)
+    anchor = refine(task_for(A, b, 2), R, BASIS.lengths, best + 1, 4, np.inf)
+    np.testing.assert_allclose(anchor.x - best, left**steps)
+
+
+@pytest.mark.parametrize(
+    ("offset", "refined"), [(0, False), (1e12, True), (1e18, False)]
+)
+def test_qr_is_refined_only_if_the_residual_is_a_little_above_rounding(
+    offset, refined, monkeypatch
+):
+    calls = calls_of(monkeypatch, direct, "refine")
+    for unit in (1e-20, 1e20):
+        exact(A, unit * (b + offset * A[:, 0]))
+    assert len(calls) == 2 * refined
+
+
+@pytest.mark.parametrize("form", [np.asarray, sparse.csr_array])
+@pytest.mark.parametrize("p", [1, 2])
+def test_a_constraint_may_need_both_copies_of_a_column(p, form):
+    with pytest.warns(RankWarning) as caught:
+        fit = solve(form(np.ones((3, 2))), [4, 5, 6], p, constraint=Box(-3, 3))
+    assert fit.x.sum() == pytest.approx(5) and caught[0].filename == __file__
+
+
+@pytest.mark.parametrize("box", [None, Box(-1e30, 1e30)])
+def test_a_newton_step_keeps_its_digits_beside_a_huge_x(box):
+    g = np.array([1.0, -2, 3, 0.5])
+    step = newton_step(np.full(4, 1e15), g, BASIS.R, box)
+    np.testing.assert_allclose(step, -np.linalg.solve(A.T @ A, g))
