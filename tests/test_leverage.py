@@ -58,3 +58,15 @@ def test_rescaling_finds_the_best_common_factor():
     least = min(achieved_gamma(c * estimates, scores) for c in np.linspace(0.5, 2, 301))
     best = achieved_gamma(7 * estimates, scores, rescale=True)
     assert least - 0.005 < best <= least
+
+
+@pytest.mark.parametrize("rescale", [False, True])
+def test_no_gamma_excuses_a_positive_estimate_of_a_zero_score(rescale):
+    assert achieved_gamma([1.0, 1e-9], [1.0, 0.0], rescale=rescale) == np.inf
+    assert achieved_gamma([1.0, 0.0], [1.0, 0.0], rescale=rescale) == 0
+
+
+@pytest.mark.parametrize("gamma", [-0.1, 1, 1.5, np.nan, "0.5"])
+def test_gamma_must_keep_the_scores_positive(gamma):
+    with pytest.raises(ValueError, match="gamma must be at least 0 and below 1"):
+        perturb_scores([1.0, 2.0], gamma)

@@ -1,3 +1,4 @@
+import re
 import tracemalloc
 
 import numpy as np
@@ -232,15 +233,24 @@ def test_srht_has_orthogonal_rows_of_equal_entries():
     np.testing.assert_allclose(np.abs(S), 1 / 4)
 
 
+def peak_bytes(A, method, s=None):
+    tracemalloc.start()
+    sketch(A, method, sketch_size=s, rng=0)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak
+
+
+def test_a_dense_sketch_is_never_drawn_all_at_once():
+    n, s = 2**16, 64
+    assert peak_bytes(np.ones((n, 1)), "gaussian", s) < 0.6 * 8 * n * s
+
+
 @pytest.mark.parametrize("method", sorted(set(METHODS) - {"gaussian", "dense_cauchy"}))
 def test_sparse_input_is_never_dense_all_at_once(method):
     n, d, rng = 2**17, 64, np.random.default_rng(0)
     A = sparse.csr_array((np.ones(n), rng.integers(d, size=n), np.arange(n + 1)))
-    tracemalloc.start()
-    sketch(A, method, rng=0)
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    assert peak < 0.6 * 8 * n * d
+    assert peak_bytes(A, method) < 0.6 * 8 * n * d
 
 
 def test_lewis_weights_are_the_leverages_of_the_reweighted_matrix():
@@ -253,3 +263,39 @@ def test_lewis_weights_are_the_leverages_of_the_reweighted_matrix():
 def test_a_huge_dense_sketch_is_refused_with_an_alternative(method):
     with pytest.raises(ValueError, match="limit of 1,000,000,000.*countsketch"):
         sketch(sparse.eye(2_000_000, 500), method)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_the_docstring_gives_each_norm_and_default_size(method):
+    p, rows = re.search(rf'"{method}"`` +ℓ(\d) +(\d+)d', sketch.__doc__).groups()
+    least = re.search(r"never below (\d+)", sketch.__doc__)[1]
+    assert METHODS[method].p == int(p)
+    assert len(sketch(np.eye(30, 9), method, rng=0)) == 9 * int(rows)
+    assert len(sketch(np.eye(30, 1), method, rng=0)) == int(least)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("shape", [(1, 3), (2, 1), (50, 3)])
+@pytest.mark.parametrize("method", METHODS)
+def test_the_sketch_of_zeros_is_zeros(method, shape):
+    SA = sketch(np.zeros(shape), method, sketch_size=7, rng=0)
+    np.testing.assert_array_equal(SA, np.zeros((7, shape[1])), strict=True)
+
+
+def test_refinement_samples_enough_rows_for_many_columns():
+    A = heavy_tailed(3000, 60)
+    assert refined_scores(A, np.random.default_rng(0)).sum() < 4 * 60
+
+
+def test_refinement_stops_before_its_noise_wears_the_scores_down():
+    # Each round keeps the lower of two noisy estimates, so spare rounds do harm.
+    A, rng = heavy_tailed(4000, 8), np.random.default_rng(0)
+    ratios = [refined_scores(A, rng) / leverages(A) for _ in range(10)]
+    assert np.median(ratios) > 1
+
+
+def test_a_redundant_column_and_a_row_of_zeros_change_no_lewis_weight():
+    A, _ = regression(n=60)
+    padded = np.pad(np.c_[A, A[:, 0] / 3 - A[:, 1]], [(0, 1), (0, 0)])
+    expected = np.append(lewis_weights(A), 0)
+    np.testing.assert_allclose(lewis_weights(padded), expected, rtol=1e-8)

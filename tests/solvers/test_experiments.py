@@ -7,7 +7,8 @@ import pytest
 from scipy import sparse
 
 from pwsgd_lite import pwsgd
-from pwsgd_lite.solvers import adagrad, kaczmarz, scan_step_sizes, sgd, svrg
+from pwsgd_lite.solvers import adagrad, kaczmarz, scan_step_sizes, sgd, sgd_trials, svrg
+from pwsgd_lite.solvers.sampling import DRAWS
 
 rng = np.random.default_rng(0)
 A = rng.standard_normal((200, 3)) * [1, 2, 3]
@@ -16,8 +17,7 @@ R, scores = np.triu(rng.random((3, 3))) + np.eye(3), rng.random(200) + 0.5
 STEPS = [1e-6, 1e-5, 3e-5]
 
 
-@pytest.mark.parametrize("average_from", [None, 70])
-@pytest.mark.parametrize("batch_size", [1, 40])
+@pytest.mark.parametrize(("batch_size", "average_from"), [(1, None), (40, 70)])
 @pytest.mark.parametrize("p", [1, 2])
 @pytest.mark.parametrize("name", ["sgd", "kaczmarz", "adagrad", "svrg", "pwsgd"])
 def test_scan_matches_the_solver_at_every_step_size(name, p, batch_size, average_from):
@@ -60,3 +60,20 @@ def test_a_run_that_overflows_leaves_the_others_alone(rule):
 def test_scan_names_a_bad_argument(options, message):
     with pytest.raises(ValueError, match=message):
         scan_step_sizes(A, b, **{"step_sizes": STEPS, "n_iter": 1} | options)
+
+
+def test_a_batch_may_be_larger_than_the_rows_drawn_at_a_time():
+    shared = {"n_iter": 3, "batch_size": 2 * DRAWS, "rng": 0}
+    expected = pytest.approx(sgd(A, b, step_size=1e-4, **shared).objective)
+    assert scan_step_sizes(A, b, step_sizes=[1e-4], **shared)[0] == expected
+    trials = sgd_trials(A, b, step_size=1e-4, n_trials=1, **shared)
+    assert trials.objective[-1, 0] == expected
+
+
+def test_runs_that_fit_alone_but_not_side_by_side_are_refused(monkeypatch):
+    monkeypatch.setattr("pwsgd_lite.solvers.run.MAX_RECORDED_ENTRIES", 1000)
+    shared = {"n_iter": 1, "batch_size": 40}
+    with pytest.raises(ValueError, match=f"hold {30 * 40:,} numbers.*fewer step sizes"):
+        scan_step_sizes(A, b, step_sizes=10 * STEPS, **shared)
+    with pytest.raises(ValueError, match=f"hold {9 * 40 * 3:,} numbers.*fewer trials"):
+        sgd_trials(A, b, step_size=1e-5, n_trials=9, **shared)

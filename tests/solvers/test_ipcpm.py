@@ -1,13 +1,20 @@
+import re
+import tracemalloc
+from dataclasses import replace
+from itertools import count
+
 import dask.array as da
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy import sparse
+from scipy import optimize, sparse
 
 from pwsgd_lite import ConvergenceWarning
-from pwsgd_lite.solvers import ipcpm
-from pwsgd_lite.solvers.cuts import Cuts, analytic_centre, lowest_point
+from pwsgd_lite.factorisation import factorise
+from pwsgd_lite.problem import check_problem
+from pwsgd_lite.solvers import cutting_plane, ipcpm
+from pwsgd_lite.solvers.cuts import Cuts, analytic_centre, lowest_point, reach
 from tests.hard_problems import KINDS, plain
 from tests.references import l1_optimum
 
@@ -87,7 +94,7 @@ def test_an_early_stop_is_admitted_and_its_bound_holds(options, cause):
 @pytest.mark.parametrize("n", [5, 5000])
 def test_a_consistent_system(x, n):
     fit = ipcpm(A[:n], A[:n] @ x, rng=0)
-    assert fit.converged and fit.lower_bound == 0
+    assert fit.converged and fit.lower_bound == 0 and "at most 0.0e+00" in fit.message
     np.testing.assert_allclose(fit.x, x, atol=1e-10)
 
 
@@ -123,3 +130,103 @@ def test_the_centre_of_a_triangle():
     centre, E = analytic_centre(cuts, 1e6, 1.0, np.array([3.99]))
     assert centre[0] == pytest.approx(3, abs=0.05)
     assert np.linalg.norm(E) == pytest.approx(0.5 / np.sqrt(2), rel=0.1)
+
+
+def test_the_centre_is_where_the_barrier_is_least_when_the_box_matters():
+    """One plane, t ≥ y₁, with the walls |y| ≤ 1 and the ceiling t ≤ 0.5."""
+
+    def barrier(point):
+        y, t = point[:2], point[2]
+        slacks = np.r_[t - y[0], 1 - y, 1 + y, 0.5 - t]
+        return -np.log(slacks).sum() if slacks.min() > 0 else np.inf
+
+    expected = optimize.minimize(barrier, [-0.1, 0.1, 0.2], method="Nelder-Mead").x
+    cuts = Cuts(np.zeros((1, 2)), np.zeros(1), np.array([[1.0, 0.0]]))
+    centre, _ = analytic_centre(cuts, 1.0, 0.5, np.array([0.4, 0.9]))
+    np.testing.assert_allclose(centre, expected[:2], atol=0.07)
+
+
+def test_a_step_reaches_as_far_as_the_ceiling_or_the_radius():
+    rng = np.random.default_rng(0)
+    cuts = Cuts(np.zeros((3, 2)), rng.random(3), rng.standard_normal((3, 2)))
+    y, steps = np.array([0.1, -0.2]), rng.standard_normal((40, 2))
+    moves = steps * reach(cuts, 5.0, 3.0, y, steps)[:, None]
+    heights = np.array([cuts.at(y + move).max() for move in moves]) / 3
+    lengths = np.abs(moves).max(axis=1) / 5
+    np.testing.assert_allclose(np.maximum(heights, lengths), 1)
+    assert (heights > lengths).any() and (heights < lengths).any()
+
+
+def test_the_search_stops_as_soon_as_tol_is_proved_and_reports_the_proof():
+    fit = ipcpm(A, b, tol=1e-4, rng=0)
+    stated = float(re.search(r"proved to be at most (\S+)\.$", fit.message)[1])
+    assert stated == pytest.approx(fit.objective / fit.lower_bound - 1, rel=0.06)
+    with pytest.warns(ConvergenceWarning) as caught:
+        ipcpm(A, b, tol=1e-4, max_iter=fit.n_iter - 1, rng=0)
+    assert caught[0].filename == __file__
+
+
+@pytest.mark.parametrize(
+    ("k", "words"),
+    [(1, "1 pass of 1 query, .* is unknown"), (2, "2 passes of 2 queries")],
+)
+def test_the_message_when_too_few_planes_prove_nothing(k, words):
+    with pytest.warns(ConvergenceWarning, match=words):
+        ipcpm(A, b, n_queries=k, max_iter=k, rng=0)
+
+
+@pytest.mark.parametrize("quantile", [0.02, 0.5, 0.98])
+@pytest.mark.parametrize("origin", [-100.0, 100.0])
+def test_the_ball_holds_the_minimum_however_far_the_origin_is(origin, quantile):
+    """With one heavy row, the distance to the minimum is as long as f allows."""
+    A, b = np.array([[1.0], [1e-3]]), np.array([0.0, 1.0])
+    problem, rng = check_problem(A, b, 1, quantile=quantile), np.random.default_rng(0)
+    passes = cutting_plane.search(problem, factorise(A), np.array([origin]), 1, 4, rng)
+    *_, (_, f, bound) = passes
+    optimum = l1_optimum(A, b, quantile=quantile)
+    assert bound <= optimum and f == pytest.approx(optimum)
+
+
+def start(A, b, seed=0):
+    """The origin and the spread that ipcpm would begin with."""
+    problem, rng = check_problem(A, b, 1), np.random.default_rng(seed)
+    return cutting_plane.sampled_start(problem, factorise(A).R, 1e-3, rng)
+
+
+def test_the_start_is_within_two_per_cent_and_knows_its_distance():
+    best, starts = ipcpm(A, b, tol=1e-6, rng=0), [start(A, b, k) for k in range(5)]
+    errors = [np.abs(A @ x - b).sum() / best.objective - 1 for x, _ in starts]
+    ratios = [np.linalg.norm(A @ (x - best.x)) / spread for x, spread in starts]
+    assert np.median(errors) < 0.02 and 1 / 3 < np.median(ratios) < 1
+
+
+@pytest.mark.parametrize("spoilt", [(0, 1), (2, 3), (3, 4)])
+def test_two_bad_samples_do_not_spoil_the_start(spoilt, monkeypatch):
+    (x, spread), solve, turns = start(A, b), cutting_plane.solve_directly, count()
+
+    def sometimes_wrong(task, log):
+        fit, dependence = solve(task, log)
+        return replace(fit, x=fit.x + 1e3 * (next(turns) in spoilt)), dependence
+
+    monkeypatch.setattr(cutting_plane, "solve_directly", sometimes_wrong)
+    other_x, other_spread = start(A, b)
+    assert np.linalg.norm(A @ (other_x - x)) < 2 * spread
+    assert other_spread < 3 * spread
+
+
+@pytest.mark.parametrize("unit", [1e-9, 1e9])
+def test_when_the_samples_agree_the_spread_is_a_distance_worth_tol(unit):
+    A, b = np.ones((5000, 1)), unit * np.resize([0.0, 0.0, 0.0, 1.0, -1.0], 5000)
+    x, spread = start(A, b)
+    moved = x + spread / np.linalg.norm(A)
+    assert 1e-4 < np.abs(A @ moved - b).sum() / np.abs(b).sum() - 1 < 1e-3
+
+
+def test_a_pass_never_holds_every_residual_of_every_query():
+    (A, b), k = plain(np.random.default_rng(0), 40_000, 2), 200
+    problem = check_problem(A, b, 1)
+    tracemalloc.start()
+    cutting_plane.query(problem, np.zeros(2), np.eye(2), np.zeros((k, 2)))
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 0.5 * 8 * len(b) * k

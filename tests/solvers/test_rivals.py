@@ -1,3 +1,5 @@
+from unittest.mock import DEFAULT, Mock
+
 import numpy as np
 import pytest
 from scipy import sparse
@@ -123,3 +125,61 @@ def test_a_solver_redraws_a_sketch_that_has_lost_a_row():
 def test_sketch_and_solve_takes_no_step_and_names_dependent_columns():
     fit = sketch_and_solve(np.c_[A, A[:, 1]], b, rng=0)
     assert fit.n_iter == 0 and "columns 1, 4 are linearly dependent" in fit.message
+
+
+def test_kaczmarz_has_no_default_step_for_l1():
+    with pytest.raises(ValueError, match="step_size must be given for p=1"):
+        kaczmarz(A, b, 1, n_iter=1)
+
+
+@pytest.mark.parametrize("solver", [sgd, kaczmarz, adagrad, svrg])
+def test_the_default_loss_is_least_squares(solver):
+    fit = solver(A, b, step_size=1e-4, n_iter=3, rng=0)
+    assert fit.objective == pytest.approx(np.linalg.norm(A @ fit.x - b))
+
+
+@pytest.mark.parametrize("tol", [1e-12, 1e-30])
+@pytest.mark.parametrize("b", [b, A @ np.arange(4.0), 0 * b], ids=["noisy", "fit", "0"])
+def test_lsqr_counts_an_exact_fit_or_the_last_digit_as_success(b, tol):
+    fit = sketch_and_precondition(A, b, tol=tol, rng=0)
+    np.testing.assert_allclose(fit.x, least_squares(A, b), atol=1e-10)
+    assert fit.converged and fit.message == f"LSQR met tol after {fit.n_iter} steps."
+    assert fit.history.iteration[0] == 0
+
+
+@pytest.mark.parametrize("tol", [1e-6, 1e-30])
+def test_lsqr_solves_a_square_system(tol):
+    # Only the residual, and not its gradient, can tell LSQR that this is solved.
+    fit = sketch_and_precondition(A[:4], b[:4], tol=tol, rng=0)
+    assert fit.converged and np.allclose(A[:4] @ fit.x, b[:4])
+
+
+def test_lsqr_refuses_dependent_columns_and_an_l1_sketch():
+    with pytest.raises(ValueError, match="columns 1, 4 are linearly dependent"):
+        sketch_and_precondition(np.c_[A, A[:, 1]], b, rng=0)
+    with pytest.raises(ValueError, match="got 'lewis'"):
+        sketch_and_precondition(A, b, method="lewis")
+
+
+@pytest.mark.parametrize("unit", [2.0**-60, 2.0**60])
+def test_the_units_of_b_change_no_step_of_irls(unit):
+    expected = unit * irls(A, b, n_iter=30).history.x
+    np.testing.assert_allclose(irls(A, unit * b, n_iter=30).history.x, expected)
+
+
+def test_irls_admits_a_breakdown_and_keeps_the_steps_before_it(monkeypatch):
+    # On real data the step at which this happens is an accident of rounding.
+    expected = irls(A, b, n_iter=1).x
+    outcomes = [DEFAULT, DEFAULT, np.linalg.LinAlgError]
+    cholesky = Mock(wraps=np.linalg.cholesky, side_effect=outcomes)
+    monkeypatch.setattr(np.linalg, "cholesky", cholesky)
+    fit = irls(A, b, n_iter=50)
+    assert not fit.converged and "singular" in fit.message
+    np.testing.assert_array_equal(fit.x, expected)
+
+
+def test_a_small_problem_that_was_solved_says_so_with_its_size():
+    sampled = rla(A, b, n_samples=50, rng=0)
+    sketched = sketch_and_solve(A, b, sketch_size=50, rng=0)
+    assert sampled.converged and sampled.message == "Solved a sample of 50 rows."
+    assert sketched.converged and sketched.message == "Solved a sketch of 50 rows."
