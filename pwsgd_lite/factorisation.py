@@ -110,5 +110,4 @@ def _suspected_dependence(A: Matrix, G: Array) -> Dependence:
         for _ in range(REFITS if G[column, column] else 0):
             pull = (A @ (v / lengths)) @ A / lengths
             v[taken] -= linalg.cho_solve((C, False), pull[taken], check_finite=False)
-    null[np.abs(null) < GRAM_CONDITION**-2] = 0
     return Dependence(null / np.linalg.norm(null, axis=0), lengths)
