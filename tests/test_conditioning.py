@@ -3,7 +3,12 @@ import pytest
 from scipy import sparse
 
 from pwsgd_lite import condition
-from pwsgd_lite.conditioning import basis, conditioning_numbers, preconditioner_matrix
+from pwsgd_lite.conditioning import (
+    basis,
+    conditioning_numbers,
+    is_sound,
+    preconditioner_matrix,
+)
 from pwsgd_lite.sketches import METHODS, sketch
 from tests.hard_problems import lone_rows
 from tests.references import l1_optimum, regression
@@ -102,3 +107,58 @@ def test_a_direction_that_is_only_nearly_lost_is_noticed():
     for seed in range(10):
         R = condition(A, sketch_size=60, rng=seed).R
         assert np.linalg.cond(basis(A, R)) < 10  # two merged rows would give 70
+
+
+@pytest.mark.parametrize(
+    "option",
+    [
+        {"method": "gaussian"},
+        {"method": "lewis", "p": 1},
+        {"sketch_size": 150},
+        {"rng": 1},
+    ],
+)
+def test_each_option_chooses_the_sketch_that_is_factorised(option):
+    A, options = regression()[0], {"method": "countsketch", "rng": 0} | option
+    found = condition(A, **options)
+    options.pop("p", None)
+    SA = sketch(A, **options)
+    np.testing.assert_allclose(found.R.T @ found.R, SA.T @ SA)
+    assert (found.method, found.sketch_size) == (options["method"], len(SA))
+    assert not np.allclose(found.R, condition(A, rng=0).R)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{"method": "qr", "sketch_size": 9}, {"sketch_size": 300}, {"sketch_size": 10**12}],
+)
+def test_A_itself_is_factorised_on_request_or_if_the_sketch_is_no_shorter(options):
+    A = regression(n=300)[0]
+    found = condition(A, rng=0, **options)
+    assert (found.method, found.sketch_size, found.n_draws) == ("qr", 300, 0)
+    np.testing.assert_allclose(found.R.T @ found.R, A.T @ A)
+
+
+def test_each_new_sketch_is_twice_as_tall():
+    A = np.eye(20_000, 24)  # which 24 buckets almost never keep apart
+    found = condition(A, sketch_size=24, rng=0)
+    assert found.n_draws > 1 and found.sketch_size == 24 * 2 ** (found.n_draws - 1)
+    assert condition(A, sketch_size=24, redraw=False, rng=0).n_draws == 1
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(("p", "s"), [(1, 300), (2, 30)])
+def test_an_l1_or_a_square_sketch_may_shrink_by_d_log_d_but_not_without_limit(p, s):
+    rng, d = np.random.default_rng(0), 30
+    A = rng.standard_normal((s, d))
+    for shrink, sound in [(d * np.log(d), True), (d**3, False)]:
+        SA = A / shrink
+        assert is_sound(A, SA, np.linalg.qr(SA, mode="r"), p, rng) == sound
+
+
+def test_the_limit_on_memory_is_for_the_sketch_and_not_for_A(monkeypatch):
+    monkeypatch.setattr("pwsgd_lite.sketches.MAX_SKETCH_ENTRIES", 100)
+    A = regression(n=300, d=4)[0]
+    assert condition(A, method="qr").sketch_size == 300
+    with pytest.raises(ValueError, match="sketch of 50 by 4 is over the limit"):
+        condition(A, sketch_size=50)

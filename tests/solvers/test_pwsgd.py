@@ -49,6 +49,10 @@ def test_rows_are_drawn_with_their_probabilities():
     np.testing.assert_allclose(shares, probabilities, rtol=0.03)
 
 
+def test_a_row_that_has_all_the_probability_is_always_drawn():
+    assert (drawn(np.array([0.0, 1.0, 0.0]), 100, 0) == 1).all()
+
+
 def test_an_epoch_is_a_tenth_of_the_rows_with_no_repeat():
     probabilities = np.r_[0.5, np.full(99, 0.5 / 99)]
     rows = next(epochs(probabilities, 5000, np.random.default_rng(0))).reshape(-1, 10)
