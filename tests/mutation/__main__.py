@@ -19,8 +19,9 @@ from .trial import trial
 CORE = """matrix problem.py rank.py factorisation.py conditioning leverage.py sketches
     constraints solvers"""
 TESTS = """solvers theory coresets test_conditioning.py test_constraints.py
-    test_errata.py test_estimator.py test_inputs.py test_labelled.py test_leverage.py
-    test_matrix.py test_reformulation.py test_sketches.py"""
+    test_errata.py test_estimator.py test_factorisation.py test_inputs.py
+    test_labelled.py test_leverage.py test_matrix.py test_problem.py
+    test_reformulation.py test_sketches.py"""
 CAUGHT = "failed", "hung"
 
 
