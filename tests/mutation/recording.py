@@ -1,6 +1,7 @@
 """Record which tests reach each line, and choose the tests for a mutant."""
 
 import inspect
+import os
 import pickle
 import random
 import time
@@ -57,13 +58,17 @@ class Recorder:
 
 
 def record(paths, cache_file):
-    """Give the record of each test under `paths`."""
-    recorder = Recorder(cache_file)
-    status = pytest.main(
-        ["-q", "--tb=line", "--ignore", CLUSTER, *paths], plugins=[recorder]
-    )
-    if status != pytest.ExitCode.OK:
+    """Give the record of each test under `paths`, and load the libraries they use."""
+    recorder, arguments = Recorder(cache_file), ["-q", "--ignore", CLUSTER, *paths]
+    # Tests leave idle threads, for which a later fork would wait for ever.
+    if (child := os.fork()) == 0:
+        status = pytest.main(arguments, plugins=[recorder])
+        print(end="", flush=True)
+        os._exit(status)
+    if os.waitpid(child, 0)[1]:
         raise SystemExit("The tests must pass before any fault is planted.")
+    recorder = Recorder(cache_file)  # which finds nothing left to run
+    pytest.main(["-q", *arguments], plugins=[recorder])
     return recorder.tests
 
 
