@@ -14,6 +14,7 @@ from pwsgd_lite.solvers.automatic.driver import (
     run_stages,
 )
 from pwsgd_lite.solvers.automatic.merging import HANDOVER
+from pwsgd_lite.solvers.rounding import EPSILON
 from pwsgd_lite.solvers.rows import row_unit
 from tests.solvers.parts import anchor_for, start_for, task_for
 
@@ -77,11 +78,25 @@ def test_a_stage_reads_only_a_share_of_the_rows(stages, monkeypatch):
     monkeypatch.setitem(LARGEST_GAIN, stages.p, np.inf)
     [size] = stages(1e9, 1)[2]
     rows = size * ROWS_PER_GAIN[stages.p] * row_unit(task_for(ONES, SIGNS).problem)
-    assert rows == pytest.approx(LARGEST_STAGE * N)
+    assert N / 2 > rows == pytest.approx(LARGEST_STAGE * N)
+
+
+@pytest.mark.parametrize(("p", "harmful"), [(1, HANDOVER), (2, np.sqrt(1e-4))])
+@pytest.mark.parametrize(("share", "careful"), [(0.02, False), (0.2, True)])
+def test_anchors_take_care_only_if_rounding_nears_a_harmful_size(
+    share, careful, p, harmful
+):
+    """Rounding adds to an ℓ1 error, but only its square to an ℓ2 error."""
+    offset = 7 * share * harmful / (2 * EPSILON)
+    task = task_for(ONES[:100], SIGNS[:100] + offset, p, 1e-4)
+    start, hasty = start_for(task, np.array([offset])), anchor_for(task, offset)
+    assert hasty.rounding / hasty.objective == pytest.approx(share * harmful, rel=0.01)
+    anchor, _, _ = run_stages(task, start, np.random.default_rng(0), Log())
+    assert (anchor.rounding < hasty.rounding) == careful
 
 
 def judged(estimate, **options):
-    task, log = task_for(np.ones(2), [6, 8], 2, SAFETY / 4, **options), Log()
+    task, log = task_for(np.ones(2), [6, 8], 2, 1.5 / 4, **options), Log()
     anchor = anchor_for(task, 0)  # where f = 10
     log.advance(0, anchor.x, anchor.objective)
     return _judge(task, anchor, estimate, log, "luck")
@@ -97,7 +112,7 @@ def judged(estimate, **options):
         (11, np.inf, "inf, not safely within"),
     ],
 )
-def test_an_l2_fit_is_accepted_if_its_estimate_meets_tol_with_room(
+def test_an_l2_fit_is_accepted_if_its_estimate_meets_tol_with_half_to_spare(
     estimate, error, words
 ):
     result = judged(estimate, finish_exactly=False)

@@ -55,14 +55,14 @@ def test_with_no_mass_to_cover_or_no_row_to_keep_there_is_no_round():
 
 @pytest.mark.parametrize(
     ("copied", "boost", "share"),
-    [(0, 1, FIRST_SHARE), (0, 4, 2 * FIRST_SHARE), (0.4, 1, 0.4)],
+    [(0, 1, FIRST_SHARE), (0, 4, 2 * FIRST_SHARE), (0.15, 1, 0.15)],
 )
 def test_the_share_kept_grows_with_failures_or_if_its_copy_is_small(
     copied, boost, share, monkeypatch
 ):
-    monkeypatch.setattr(merging, "SMALL_COPY", copied * A.size * 1.001)
+    monkeypatch.setattr(merging, "SMALL_COPY", copied * A.size)
     kept = _rows_to_keep(TASK, ANCHOR, START.scores, 1e9, boost, NONE)
-    assert kept is None and copied or len(kept) == pytest.approx(share * 4000, abs=3)
+    assert len(kept) == pytest.approx(share * 4000, abs=3)
 
 
 @pytest.mark.parametrize(
@@ -75,6 +75,13 @@ def test_a_round_that_would_keep_too_many_rows_is_refused(copied, share, monkeyp
         anyway = ranks < share * 4000 + extra
         kept = _rows_to_keep(TASK, ANCHOR, START.scores, 1, 1, anyway)
         assert (kept is None) == extra
+
+
+@pytest.mark.parametrize(("d", "copied"), [(100, True), (10_000, False)])
+def test_a_third_of_a_small_matrix_may_be_copied_but_not_of_a_large_one(d, copied):
+    task = replace(TASK, problem=replace(TASK.problem, A=np.broadcast_to(1, (4000, d))))
+    kept = _rows_to_keep(task, ANCHOR, START.scores, 1, 1, np.arange(4000) % 3 == 0)
+    assert (kept is not None) == copied
 
 
 @pytest.mark.parametrize("smooth", [False, True])

@@ -82,3 +82,12 @@ def test_a_wall_takes_up_an_imbalance_that_the_room_could_not(constraint):
     for x in (1, 0.5, -1):  # f(x) − f(1) = 9(1 − x)
         excess = found.excess(np.array([x]), np.full(9, x - 5))
         assert 9 * (1 - x) <= excess <= 9 * (1 - x) + 0.04
+
+
+def test_rounding_that_a_wall_takes_up_costs_its_size_times_the_distance():
+    n, u = 10**6, np.full(2, -1 + 1e-9)
+    program = program_for(task_for(np.ones(2), [5, 5], constraint=Box(-9, 1)), 0.99)
+    program = replace(program, basis=replace(program.basis, lengths=np.sqrt([n])))
+    found = certify(program, program.origin, u, n, 0.1)
+    beyond_the_wall = found.level - found.normal[0]
+    assert beyond_the_wall / (EPSILON * n * 0.01) == pytest.approx(1, rel=0.05)

@@ -105,3 +105,12 @@ def test_damping_shortens_only_a_long_step_that_leaves_the_set():
         np.testing.assert_allclose(free_step(ball, M), times * unit)
         shortened = times / (1 + times) if times > 1 else times
         np.testing.assert_allclose(free_step(L2Ball(0.16), M), shortened * unit)
+
+
+@pytest.mark.parametrize("unit", [1e-60, 1, 1e60])
+def test_vast_outliers_in_any_units_give_the_fit_of_mild_ones(unit):
+    mild, vast = (np.append(b[:-3], [fill] * 3) for fill in (100, 1e240))
+    program = program_for(task_for(A, unit * vast), np.zeros(3))
+    *_, last = path = list(iterates_until(1e-7 * unit, program, afresh=True))
+    objective = np.abs(A @ last.step / unit - mild).sum()
+    assert objective == pytest.approx(l1_optimum(A, mild)) and len(path) < 60

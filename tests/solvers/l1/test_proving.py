@@ -47,6 +47,7 @@ def test_the_first_iterate_that_is_balanced_and_well_within_the_aim_is_taken():
     iterates = [with_gap(5.1), with_gap(1, balanced=False), with_gap(4.9), with_gap(2)]
     assert outcome(iterates, aim) == (4.9, 3)
     assert outcome(iterates[:2], aim) == (None, 2)
+    assert outcome([with_gap(0.99)], 1) == (None, 1)  # which leaves nothing to spare
 
 
 def test_when_proofs_keep_falling_short_the_best_of_a_few_is_taken():

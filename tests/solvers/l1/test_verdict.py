@@ -57,9 +57,13 @@ def test_a_tolerance_met_only_because_of_an_outlier_does_not_count():
     assert not result.converged and "only because outliers" in result.message
 
 
-def test_exact_warns_when_it_misses_its_aim_by_more_than_a_little():
-    result = judged(0.99e-6, FOR_EXACT)
-    assert result.converged and result.message.startswith("Solved exactly by luck")
+@pytest.mark.parametrize("tol", [EXACT / 2, EXACT, EXACT * 2])
+def test_only_a_fine_tolerance_is_called_exact(tol):
+    assert ("exactly" in judged(0, {"tol": tol}).message) == (tol < EXACT * 2)
+
+
+def test_exact_warns_when_its_gap_is_above_the_documented_limit():
+    assert judged(0.99e-6, FOR_EXACT).converged
     result = judged(3e-6, FOR_EXACT)
     assert not result.converged and "not safely within tol=1e-08" in result.message
 
@@ -69,7 +73,8 @@ def test_exact_warns_when_it_misses_its_aim_by_more_than_a_little():
 )
 def test_exact_is_excused_the_last_bits_of_x_up_to_a_point(resolution, excused):
     assert judged(0.99 * excused, FOR_EXACT, resolution=resolution).converged
-    assert not judged(1.01 * excused, FOR_EXACT, resolution=resolution).converged
+    for excess in (1.01 * excused, 1):  # and one per cent is never excused
+        assert not judged(excess, FOR_EXACT, resolution=resolution).converged
 
 
 def test_exact_is_excused_an_excess_that_is_nothing_beside_the_spread_of_b():
