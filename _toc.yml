@@ -36,5 +36,6 @@ parts:
       - file: book/assignments/index
       - file: book/appendices/teaching-guide
       - file: book/appendices/contributing
-      - file: book/appendices/bibliography
       - file: book/appendices/subject-index
+      # Keep this last: in print, Sphinx moves the list of works to the very end.
+      - file: book/appendices/bibliography

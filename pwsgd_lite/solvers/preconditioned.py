@@ -99,17 +99,8 @@ def pwsgd(
     problem, eta = check_problem(A, b, p), check_step_size(step_size)
     check_choice("preconditioner", preconditioner, PRECONDITIONERS)
     check_gamma(gamma)
-    run = Run(
-        problem,
-        n_iter,
-        batch_size,
-        constraint,
-        x0,
-        rng,
-        sampling,
-        average_from,
-        record_at,
-    )
+    options = batch_size, constraint, x0, rng, sampling, average_from, record_at
+    run = Run(problem, n_iter, *options)
 
     R = find_R(problem, method, R, run.rng)  # AR⁻¹ is well conditioned
     run.log.lap("conditioning")

@@ -49,17 +49,8 @@ def sgd(
     array([1., 2.])
     """
     problem, eta = check_problem(A, b, p), check_step_size(step_size)
-    run = Run(
-        problem,
-        n_iter,
-        batch_size,
-        constraint,
-        x0,
-        rng,
-        sampling,
-        average_from,
-        record_at,
-    )
+    options = batch_size, constraint, x0, rng, sampling, average_from, record_at
+    run = Run(problem, n_iter, *options)
     update = preconditioned_update(np.eye(len(run.x0)), constraint)
     return run.follow(descend(run.x0, run.gradients(), eta, update))
 
@@ -93,17 +84,8 @@ def kaczmarz(
     array([1., 2.])
     """
     problem = check_problem(A, b, p)
-    run = Run(
-        problem,
-        n_iter,
-        batch_size,
-        constraint,
-        x0,
-        rng,
-        sampling,
-        average_from,
-        record_at,
-    )
+    options = batch_size, constraint, x0, rng, sampling, average_from, record_at
+    run = Run(problem, n_iter, *options)
     norms = row_norms(problem.A, None, p)
     if not norms.any():
         raise ValueError("A must have a nonzero row to sample; got only zeros.")
@@ -145,17 +127,8 @@ def adagrad(
     array([1., 2.])
     """
     problem, eta = check_problem(A, b, p), check_step_size(step_size)
-    run = Run(
-        problem,
-        n_iter,
-        batch_size,
-        constraint,
-        x0,
-        rng,
-        sampling,
-        average_from,
-        record_at,
-    )
+    options = batch_size, constraint, x0, rng, sampling, average_from, record_at
+    run = Run(problem, n_iter, *options)
     update = adagrad_update(len(run.x0), constraint)
     return run.follow(descend(run.x0, run.gradients(), eta, update))
 
@@ -192,17 +165,8 @@ def svrg(
     array([2., 3.])
     """
     problem, eta = check_problem(A, b, p), check_step_size(step_size)
-    run = Run(
-        problem,
-        n_iter,
-        batch_size,
-        constraint,
-        x0,
-        rng,
-        sampling,
-        average_from,
-        record_at,
-    )
+    options = batch_size, constraint, x0, rng, sampling, average_from, record_at
+    run = Run(problem, n_iter, *options)
     if refresh_every is None:
         refresh_every = anchor_period(run)
     period = check_count("refresh_every", refresh_every)
