@@ -2,6 +2,7 @@ import re
 import tracemalloc
 from dataclasses import replace
 from itertools import count
+from unittest.mock import Mock
 
 import dask.array as da
 import numpy as np
@@ -230,3 +231,18 @@ def test_a_pass_never_holds_every_residual_of_every_query():
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 0.5 * 8 * len(b) * k
+
+
+def test_forgetting_the_far_planes_costs_few_passes(monkeypatch):
+    A, b = plain(np.random.default_rng(0), 1000, 12)
+    forgetful = ipcpm(A, b, tol=1e-7, rng=0).n_iter
+    monkeypatch.setattr(cutting_plane, "KEPT_CUTS", 10**6)
+    assert forgetful < 1.3 * ipcpm(A, b, tol=1e-7, rng=0).n_iter
+
+
+def test_queries_about_the_centre_stay_where_the_minimum_may_be(monkeypatch):
+    query = cutting_plane.query
+    monkeypatch.setattr(cutting_plane, "query", spy := Mock(wraps=query))
+    ipcpm(A, b, tol=1e-4, rng=0)
+    (values, cuts), (_, later) = (query(*call.args) for call in spy.call_args_list[:2])
+    assert all(cuts.at(y).max() < values.min() for y in later.points[::2])
