@@ -200,7 +200,7 @@ def test_from_the_answer_itself_one_face_is_enough(constraint, monkeypatch):
         assert solves.call_count == 1
 
 
-@pytest.mark.parametrize(("d", "distance"), [(20, 1), (3, 1e4)])
+@pytest.mark.parametrize(("d", "distance"), [(26, 1), (3, 1e4)])
 def test_a_curved_own_set_in_many_dimensions_or_from_far_away(d, distance):
     rng, ball = np.random.default_rng(0), L2Ball(1.0)
     M, z = metric(rng, d, 30), distance * rng.standard_normal(d)

@@ -7,6 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import linalg, sparse, stats
 
+from pwsgd_lite.matrix import ScaledRows
 from pwsgd_lite.sketches import METHODS, lewis_weights, sketch
 from pwsgd_lite.sketches.hadamard import hadamard_transform
 from pwsgd_lite.sketches.sampled import refined_scores, rough_lewis_weights
@@ -299,3 +300,10 @@ def test_a_redundant_column_and_a_row_of_zeros_change_no_lewis_weight():
     padded = np.pad(np.c_[A, A[:, 0] / 3 - A[:, 1]], [(0, 1), (0, 0)])
     expected = np.append(lewis_weights(A), 0)
     np.testing.assert_allclose(lewis_weights(padded), expected, rtol=1e-8)
+
+
+def test_weights_kept_beside_a_matrix_are_sketched_with_it():
+    (A, weights), rng = regression(), np.random.default_rng
+    SA = METHODS["countsketch"].apply(ScaledRows(A, weights), 9, rng(0))
+    expected = sketch(weights[:, None] * A, "countsketch", sketch_size=9, rng=0)
+    np.testing.assert_allclose(SA, expected)

@@ -99,7 +99,7 @@ def lewis_weights(A: Matrix) -> Array:
     A = check_matrix(A)
     weights = np.ones(A.shape[0])
     for _ in range(EXACT_LEWIS_ROUNDS):
-        F = _inverse_factor(_unweight(A, weights), weak=False)
+        F = _inverse_factor(_unweight(A, weights))
         weights = np.sqrt(row_norms(A, F, 2))
     return weights
 
@@ -116,12 +116,12 @@ def sample_rows(A: Matrix, scores: Array, s: int, p: int, rng: Generator) -> Arr
 def _scores_against(A: Matrix, B: Array, rng: Generator) -> Array:
     """Estimate Aᵢ (BᵀB)⁻¹ Aᵢᵀ, which is huge for a row outside the span of B."""
     G = rng.standard_normal((A.shape[1], N_PROJECTIONS)) / np.sqrt(N_PROJECTIONS)
-    return row_norms(A, _inverse_factor(B, weak=True) @ G, 2)
+    return row_norms(A, _inverse_factor(B) @ G, 2)
 
 
-def _inverse_factor(B: Matrix, weak: bool) -> Array:
+def _inverse_factor(B: Matrix) -> Array:
     R = triangular_factor(B)
-    return invert(with_ridge(R, find_dependence(R), weak))
+    return invert(with_ridge(R, find_dependence(R), weak=True))
 
 
 def _unweight(A: Matrix, weights: Array) -> Matrix:

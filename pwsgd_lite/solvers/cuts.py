@@ -59,7 +59,7 @@ def lowest_point(
         b_ub=(values.max() - values) / gap,
         bounds=[*walls, (None, None)],
     )
-    if not found.success:  # this leaves no room below the ceiling, and ends the search
+    if not found.success:  # with no room below the ceiling, the search soon ends
         return near, np.eye(len(values))[values.argmax()]
     shares = np.abs(found.ineqlin.marginals)
     return near + found.x[:-1] * gap / steepness, shares / shares.sum()

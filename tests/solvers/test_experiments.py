@@ -77,3 +77,8 @@ def test_runs_that_fit_alone_but_not_side_by_side_are_refused(monkeypatch):
         scan_step_sizes(A, b, step_sizes=10 * STEPS, **shared)
     with pytest.raises(ValueError, match=f"hold {9 * 40 * 3:,} numbers.*fewer trials"):
         sgd_trials(A, b, step_size=1e-5, n_trials=9, **shared)
+
+
+def test_scan_has_the_defaults_of_sgd():
+    found = scan_step_sizes(A, b, step_sizes=[1e-4], n_iter=9, rng=0)[0]
+    assert found == pytest.approx(sgd(A, b, step_size=1e-4, n_iter=9, rng=0).objective)

@@ -246,3 +246,13 @@ def test_queries_about_the_centre_stay_where_the_minimum_may_be(monkeypatch):
     ipcpm(A, b, tol=1e-4, rng=0)
     (values, cuts), (_, later) = (query(*call.args) for call in spy.call_args_list[:2])
     assert all(cuts.at(y).max() < values.min() for y in later.points[::2])
+    centre, around = later.points[0], later.points[2::2]
+    assert (around.min(axis=0) < centre).all() and (centre < around.max(axis=0)).all()
+
+
+@pytest.mark.parametrize("unit", [1e-9, 1e9])
+def test_a_linear_program_that_fails_ends_the_search_honestly(unit, monkeypatch):
+    monkeypatch.setattr(optimize, "linprog", Mock(return_value=Mock(success=False)))
+    with pytest.warns(ConvergenceWarning, match="unknown. It was stopped by rounding"):
+        fit = ipcpm(A, unit * b, rng=0)
+    assert fit.lower_bound == 0 and not fit.converged

@@ -5,6 +5,7 @@ import pytest
 from scipy import sparse
 
 from pwsgd_lite import Box, L1Ball, L2Ball, exact
+from pwsgd_lite.problem import Problem
 from pwsgd_lite.solvers import (
     adagrad,
     grid_search,
@@ -16,6 +17,7 @@ from pwsgd_lite.solvers import (
     sketch_and_solve,
     svrg,
 )
+from pwsgd_lite.solvers.full_gradient import reweighted_fits
 from tests.hard_problems import collinear, lone_rows
 from tests.references import l1_optimum, least_squares, regression, relative_error
 
@@ -183,3 +185,9 @@ def test_a_small_problem_that_was_solved_says_so_with_its_size():
     sketched = sketch_and_solve(A, b, sketch_size=50, rng=0)
     assert sampled.converged and sampled.message == "Solved a sample of 50 rows."
     assert sketched.converged and sketched.message == "Solved a sketch of 50 rows."
+
+
+def test_reweighted_fits_round_no_corner_unless_asked():
+    fits = reweighted_fits(Problem(A, b, 1))
+    for x in irls(A, b, n_iter=2).history.x:
+        np.testing.assert_allclose(next(fits), x)
