@@ -1,19 +1,29 @@
 """Solving on all the rows: when to run again, and when to refine."""
 
+import warnings
+from fractions import Fraction
+
 import numpy as np
 import pytest
 from scipy import sparse
 
-from pwsgd_lite import Box, ConvergenceWarning, RankWarning, exact, solve
+from pwsgd_lite import Box, ConvergenceWarning, L1Ball, RankWarning, exact, solve
 from pwsgd_lite.factorisation import factorise
 from pwsgd_lite.result import Log
 from pwsgd_lite.solvers import direct
-from pwsgd_lite.solvers.direct import LENIENCY, MAX_RUNS, on_all_rows, refine
+from pwsgd_lite.solvers.direct import (
+    LENIENCY,
+    MAX_RUNS,
+    _lenient_goal,
+    on_all_rows,
+    refine,
+)
 from pwsgd_lite.solvers.l1 import interior_point
 from pwsgd_lite.solvers.l1.proving import Fit
 from pwsgd_lite.solvers.least_squares import newton_step
 from pwsgd_lite.solvers.task import EXACT
-from tests.references import least_squares, regression
+from tests.hard_problems import KINDS
+from tests.references import l1_optimum, least_squares, regression
 from tests.solvers.parts import anchor_for, calls_of, task_for
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -50,7 +60,9 @@ def test_runs_go_on_while_they_halve_a_proved_excess_that_is_too_large(leniencie
 
 
 def test_a_run_that_proves_nothing_loosens_the_aim_of_the_next(leniencies):
-    assert leniencies(*[1] * 9) == [LENIENCY**k for k in range(MAX_RUNS)]
+    seen = leniencies(*[1] * 9)
+    assert seen == [LENIENCY**k for k in range(MAX_RUNS)]
+    assert seen[-1] * EXACT > 0.5  # in the end, almost any bound will do
     assert len(leniencies(1, 0.5 * LENIENCY * EXACT, 0)) == 2
     assert len(leniencies(1, 2 * LENIENCY * EXACT, 0)) == 3
 
@@ -60,11 +72,23 @@ def test_leniency_does_not_loosen_a_goal_that_is_far_above_rounding(leniencies):
     assert len(leniencies(1, 5e-4, 0, tol=1e-3)) == 2
 
 
+def test_leniency_loosens_the_tiny_goal_of_a_fit_with_most_rows_exact():
+    task, residual = task_for(A, b), np.append(np.full(299, 1e-30), 5)
+    assert _lenient_goal(task, residual, 7) / task.goal(residual) == pytest.approx(7)
+
+
+def test_a_fit_that_will_do_or_is_exact_gets_no_run():
+    task, log = task_for(np.ones(3), np.ones(3)), Log()
+    near, far = anchor_for(task, np.nextafter(1, 2)), anchor_for(task, 2)
+    for fit in (Fit(near, near.objective), Fit(far, 1, meets_goal=True)):
+        assert on_all_rows(task, factorise(task.problem.A), fit, log) is fit
+
+
 def test_the_history_opens_at_least_squares_and_counts_each_newton_step(monkeypatch):
     steps = calls_of(monkeypatch, interior_point, "newton")
     history = exact(A, b, 1).history
     np.testing.assert_allclose(history.x[0], least_squares(A, b))
-    assert history.iteration[0] == 0 and history.iteration[-1] == len(steps)
+    assert list(history.iteration) == [0, *range(len(steps) + 1)]
 
 
 def test_with_no_proof_the_best_point_is_given_with_a_warning(monkeypatch):
@@ -74,6 +98,19 @@ def test_with_no_proof_the_best_point_is_given_with_a_warning(monkeypatch):
         fit = exact(A, b, 1)
     assert not fit.converged and fit.lower_bound == 0
     assert fit.objective == pytest.approx(optimum) and caught[0].filename == __file__
+
+
+@pytest.mark.parametrize("unit", [2.0**-100, 1])
+@pytest.mark.parametrize("p", [1, 2])
+def test_beside_a_huge_offset_even_an_unproved_objective_is_accurate(
+    p, unit, monkeypatch
+):
+    monkeypatch.setattr("pwsgd_lite.solvers.l1.proving.certify", lambda *_: None)
+    B, y, rational = A[:30], unit * (b + 1e12 * A[:, 0])[:30], np.vectorize(Fraction)
+    with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
+        fit = exact(B, y, p)
+    residual = (rational(B) @ rational(fit.x) - rational(y)).astype(float)
+    assert fit.objective / np.linalg.norm(residual, p) == pytest.approx(1, rel=1e-10)
 
 
 @pytest.mark.parametrize(("left", "steps"), [(0.45, 4), (0.55, 1), (-1.5, 0)])
@@ -102,6 +139,17 @@ def test_a_constraint_may_need_both_copies_of_a_column(p, form):
     with pytest.warns(RankWarning) as caught:
         fit = solve(form(np.ones((3, 2))), [4, 5, 6], p, constraint=Box(-3, 3))
     assert fit.x.sum() == pytest.approx(5) and caught[0].filename == __file__
+
+
+@pytest.mark.parametrize("constraint", [Box(-0.3, 0.3), L1Ball(1)])
+def test_under_a_constraint_the_ridge_of_a_repeated_column_proves_nothing(constraint):
+    """A strong ridge would count as room, and the bound would exceed the optimum."""
+    for seed in range(8):
+        B, y = KINDS["heavy_tails"](np.random.default_rng(seed), 60, 2)
+        B = np.c_[B, [1, -2, 100][seed % 3] * B[:, 1]]
+        with pytest.warns(RankWarning):
+            fit = exact(B, y, 1, constraint=constraint)
+        assert fit.lower_bound == pytest.approx(l1_optimum(B, y, constraint), rel=1e-8)
 
 
 @pytest.mark.parametrize("box", [None, Box(-1e30, 1e30)])

@@ -89,13 +89,18 @@ def test_the_progress_bar_names_its_extra(monkeypatch):
         solve([1, 2], [1, 2], progress=True)
 
 
+@pytest.fixture(scope="module")
+def large():
+    return plain(np.random.default_rng(0), 250_000, 60)
+
+
 @pytest.mark.parametrize(
     "storage", ["float64", "float32", "fortran", "memmap", "sparse"]
 )
 @pytest.mark.parametrize("p", [1, 2])
-def test_extra_memory_is_under_a_quarter_of_a_dense_A(p, storage, tmp_path):
-    n, d = 250_000, 60
-    A, b = plain(np.random.default_rng(0), n, d)
+def test_extra_memory_is_under_a_quarter_of_a_dense_A(p, storage, large, tmp_path):
+    A, b = large
+    n, d = A.shape
     if storage == "memmap":
         np.save(tmp_path / "A.npy", A)
         A = np.load(tmp_path / "A.npy", mmap_mode="r")

@@ -10,13 +10,12 @@ from tests.hard_problems import plain
 pytestmark = pytest.mark.filterwarnings("error")
 
 
-@pytest.mark.parametrize(("solver", "rows"), [(solve, 320), (exact, 500)])
-def test_sampling_begins_at_the_documented_height(solver, rows):
-    assert f"{rows}(d + 5) rows" in solver.__doc__
-    A, b = plain(np.random.default_rng(0), rows * (2 + 5), 2)
-    options = {"rng": 0} if solver is solve else {}
-    assert "pwSGD" in solver(A, b, 1, **options).message
-    assert "pwSGD" not in solver(A[1:], b[1:], 1, **options).message
+def test_sampling_begins_at_the_documented_heights():
+    for solver, rows, options in [(solve, 320, {"rng": 0}), (exact, 500, {})]:
+        assert f"{rows}(d + 5) rows" in solver.__doc__
+        A, b = plain(np.random.default_rng(0), rows * (2 + 5), 2)
+        assert "pwSGD" in solver(A, b, 1, **options).message
+        assert "pwSGD" not in solver(A[1:], b[1:], 1, **options).message
 
 
 def diagonals(n, d, width):

@@ -11,7 +11,6 @@ from pwsgd_lite import exact
 from pwsgd_lite.result import Log
 from pwsgd_lite.solvers.automatic import merging
 from pwsgd_lite.solvers.automatic.merging import (
-    FEW_FLIPS,
     FINEST,
     FIRST_SHARE,
     KEPT_MASS,
@@ -56,6 +55,7 @@ def test_with_no_mass_to_cover_or_no_row_to_keep_there_is_no_round():
 @pytest.mark.parametrize(
     ("copied", "boost", "share"),
     [(0, 1, FIRST_SHARE), (0, 4, 2 * FIRST_SHARE), (0.15, 1, 0.15)],
+    ids=["at first", "after a failure", "small"],
 )
 def test_the_share_kept_grows_with_failures_or_if_its_copy_is_small(
     copied, boost, share, monkeypatch
@@ -157,9 +157,9 @@ def test_a_few_rows_are_kept_by_leverage_alone(rounds):
 
 
 def test_merged_rows_that_flipped_are_kept_next_time_if_they_were_few(rounds):
-    for flips in (round(100 * FEW_FLIPS) - 1, round(100 * FEW_FLIPS) + 1):
+    for flips, few in [(10, True), (60, False)]:
         first, second = rounds((0.5, flips))
-        first.anyway[100 : 100 + flips] |= flips < 100 * FEW_FLIPS
+        first.anyway[100 : 100 + flips] |= few
         np.testing.assert_array_equal(second.anyway, first.anyway)
 
 

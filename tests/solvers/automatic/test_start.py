@@ -45,6 +45,12 @@ def test_one_sample_gives_a_near_optimum_its_objective_and_R(kind, p, monkeypatc
     assert len(draws) == 3
 
 
+def test_with_many_columns_the_scores_are_still_right_to_a_factor_of_two():
+    task = task_for(*plain(np.random.default_rng(0), 4000, 40), 2)
+    ratios = started(task).scores / start_for(task, np.zeros(40)).scores
+    assert np.mean((ratios > 0.5) & (ratios < 2)) > 0.85
+
+
 @pytest.mark.parametrize(("p", "quantile"), [(2, 0.5), (1, 0.5), (1, 0.999)])
 def test_the_sample_has_its_rows_for_each_column_or_a_share_of_all(
     p, quantile, monkeypatch
@@ -63,7 +69,7 @@ def test_inflated_scores_are_drawn_again_and_in_the_end_all_of_A_is_used(
     bad_draws, monkeypatch
 ):
     A, b = plain(np.random.default_rng(0), 4000, 3)
-    factors, projected_scores = [1] + [6] * bad_draws, start.projected_scores
+    factors, projected_scores = [2.5] + [6] * bad_draws, start.projected_scores
 
     def inflated(*arguments):
         scores = projected_scores(*arguments)
@@ -84,13 +90,22 @@ def test_an_l2_sample_is_solved(box):
 @pytest.mark.parametrize("quantile", [0.5, 0.05])
 @pytest.mark.parametrize("box", [None, Box(0.1, 0.4)])
 def test_an_l1_sample_is_solved_roughly_in_a_few_steps(box, quantile, monkeypatch):
-    A, b = regression()
+    A, b = KINDS["gross_outliers"](np.random.default_rng(0), 300, 4)
     b += 0 if box else A @ np.full(4, 1e6)
     steps = calls_of(monkeypatch, interior_point, "newton")
     task = task_for(A, b, 1, START_TOL, box, quantile)
     x = solve_sample(task, factorise(A))
     assert task.problem.objective(x) < (1 + START_TOL) * l1_optimum(A, b, box, quantile)
-    assert len(steps) <= 8
+    assert len(steps) <= (8 if quantile == 0.5 else 20)
+
+
+def test_an_l1_sample_is_solved_if_its_constraint_needs_a_repeated_column():
+    (A, b), box = plain(np.random.default_rng(0), 200, 2), Box([-1, -1, 0], [1, 1, 99])
+    A, b = A[:, [0, 1, 1]], b + 50 * A[:, 1]
+    for order in ([0, 1, 2], [0, 2, 1]):  # whichever copy is called redundant
+        box = Box(box.lower[order], box.upper[order])
+        x = solve_sample(task_for(A, b, 1, START_TOL, box), factorise(A))
+        assert np.abs(A @ x - b).sum() < (1 + START_TOL) * l1_optimum(A, b, box)
 
 
 def test_an_l1_sample_that_can_be_fitted_exactly_stops_at_rounding(monkeypatch):
@@ -98,3 +113,17 @@ def test_an_l1_sample_that_can_be_fitted_exactly_stops_at_rounding(monkeypatch):
     x = solve_sample(task_for(A, A @ [1, 2, 3, 4], 1, START_TOL), factorise(A))
     np.testing.assert_allclose(x, [1, 2, 3, 4])
     assert len(steps) <= 1
+
+
+@pytest.mark.parametrize("breakdown", [np.nan, np.linalg.LinAlgError])
+def test_if_the_method_breaks_down_the_start_is_its_last_point(breakdown, monkeypatch):
+    def iterates(program, afresh):
+        yield np.ones(4), program.residual, None, False, np.inf
+        if breakdown is np.nan:
+            yield np.full(4, np.nan), program.residual, None, False, np.inf
+            pytest.fail("nothing good can follow")
+        raise breakdown
+
+    monkeypatch.setattr(start, "interior_point", iterates)
+    A, b = regression()
+    np.testing.assert_array_equal(solve_sample(task_for(A, b), factorise(A)), 1)

@@ -25,7 +25,8 @@ def test_the_excess_is_the_gap_the_charge_and_the_distance_to_the_plane(unit):
 
 def test_rounding_in_the_distance_to_the_plane_never_makes_it_less():
     rng, rational = np.random.default_rng(0), np.vectorize(Fraction)
-    for normal, x in rng.standard_normal((100, 2, 3)):
+    rounds_up_thrice = np.ones(4), np.array([1, *[0.51 * EPSILON] * 3])
+    for normal, x in [rounds_up_thrice, *rng.standard_normal((100, 2, 3))]:
         found = Certificate(np.zeros(1), 0.0, normal, normal @ x)
         distance = Fraction(found.level) - rational(normal) @ rational(x)
         assert distance <= found.excess(x, np.zeros(1)) < 1e-14

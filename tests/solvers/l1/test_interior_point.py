@@ -46,6 +46,24 @@ def test_a_direction_solves_the_linearised_conditions_of_optimality(constraint):
     np.testing.assert_allclose(v * slack + dv * slack + v * dslack, products)
 
 
+def test_the_corrector_aims_where_mehrotras_rule_says(monkeypatch):
+    program, aims = program_for(task_for(A, b), ORIGIN), []
+
+    def checked(program, x, r, u, v, slack, size):
+        direction = newton(program, x, r, u, v, slack, size)
+        _, dv, ds = direction(0.0)
+        primal = np.min(-v[dv < 0] / dv[dv < 0], initial=1)
+        dual = np.min(-slack[ds < 0] / ds[ds < 0], initial=1)
+        now, then = np.mean(v * slack), np.mean((v + primal * dv) * (slack + dual * ds))
+        wanted = iter([0, (then / now) ** 3 * now - dv * ds])
+        return lambda aim: aims.append((aim, next(wanted))) or direction(aim)
+
+    monkeypatch.setattr("pwsgd_lite.solvers.l1.interior_point.newton", checked)
+    assert len(list(islice(interior_point(program), 4))) == 4 and len(aims) == 6
+    for aim, wanted in aims:
+        np.testing.assert_allclose(aim, wanted)
+
+
 @pytest.mark.parametrize("quantile", [0.5, 0.1])
 @pytest.mark.parametrize("constraint", [None, L1Ball(0.5), Box(-0.3, 0.2)])
 def test_a_dozen_feasible_steps_reach_the_optimum_of_highs(constraint, quantile):
@@ -105,9 +123,11 @@ def test_damping_shortens_only_a_long_step_that_leaves_the_set():
         np.testing.assert_allclose(free_step(ball, M), times * unit)
         shortened = times / (1 + times) if times > 1 else times
         np.testing.assert_allclose(free_step(L2Ball(0.16), M), shortened * unit)
+    with np.errstate(over="ignore"):  # a step too long to measure is left as it is
+        assert np.isfinite(free_step(ball, 1e-80 * R)).all()
 
 
-@pytest.mark.parametrize("unit", [1e-60, 1, 1e60])
+@pytest.mark.parametrize("unit", [1e-150, 1, 1e60])
 def test_vast_outliers_in_any_units_give_the_fit_of_mild_ones(unit):
     mild, vast = (np.append(b[:-3], [fill] * 3) for fill in (100, 1e240))
     program = program_for(task_for(A, unit * vast), np.zeros(3))

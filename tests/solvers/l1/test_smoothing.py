@@ -8,8 +8,10 @@ from scipy import optimize
 
 from pwsgd_lite import Box, exact
 from pwsgd_lite.factorisation import Factorisation
+from pwsgd_lite.solvers.l1 import smoothing
 from pwsgd_lite.solvers.l1.certificate import certify, duality_gap
 from pwsgd_lite.solvers.l1.smoothing import (
+    BALANCED,
     ROUGH_LENGTH,
     WIDEST,
     _line_search,
@@ -95,6 +97,22 @@ def test_a_few_steps_with_fewer_hessians_balance_the_slopes(gap, monkeypatch):
     assert 1 <= len(hessians) <= steps <= 6
     assert duality_gap(residual, u) == pytest.approx(gap, rel=0.5)
     assert certify(program, program.origin + step, u, len(b), gap)
+
+
+@pytest.mark.parametrize("offset", [0.03, 0.1, 0.3])
+def test_the_newton_decrement_says_when_to_renew_the_hessian_and_when_to_stop(
+    offset, monkeypatch
+):
+    calls = calls_of(monkeypatch, smoothing, "newton_step")
+    program = program_for(task_for(A, b), BEST + offset)
+    path = list(islice(smoothed_newton(program, SHAPE, 0.2), 10))
+    factors = [M for (_, _, M, _), _ in calls]
+    decrements = [np.sqrt(-g @ dx) for (_, g, _, _), dx in calls]
+    for t in range(2, 10):
+        halved = decrements[t - 1] < decrements[t - 2] / 2
+        assert (factors[t] is factors[t - 1]) == halved
+    limit = BALANCED * np.sqrt(widths_for_gap(program.residual, SHAPE, 0.2).mean())
+    assert [each.balanced for each in path] == [each < limit for each in decrements]
 
 
 def test_with_every_row_at_its_corner_there_is_nothing_to_round():

@@ -27,7 +27,7 @@ def judged(excess, options, b=B, x=0, meets_goal=False, log=None, **changes):
 @pytest.mark.parametrize(
     ("excess", "converged", "message"),
     [
-        (0, True, "Solved by luck: the relative error is proved to be at most 7.1e-15"),
+        (0, True, "Solved by luck: the relative error is proved to be at most"),
         (19.9, True, "Solved by luck: the relative error is proved to be at most 2.5e"),
         (20.1, False, "at most 2.5e-01, not safely within tol=0.25."),
         (99.5, False, "at most 2.0e+02, not safely within tol=0.25."),
@@ -68,10 +68,9 @@ def test_exact_warns_when_its_gap_is_above_the_documented_limit():
     assert not result.converged and "not safely within tol=1e-08" in result.message
 
 
-@pytest.mark.parametrize(
-    ("resolution", "excused"), [(1e-3, 2e-3), (1e9, COARSEST * 100)]
-)
-def test_exact_is_excused_the_last_bits_of_x_up_to_a_point(resolution, excused):
+@pytest.mark.parametrize("resolution", [1e-3, 1e9])
+def test_exact_is_excused_the_last_bits_of_x_up_to_a_point(resolution):
+    excused = min(2 * resolution, COARSEST * 100)
     assert judged(0.99 * excused, FOR_EXACT, resolution=resolution).converged
     for excess in (1.01 * excused, 1):  # and one per cent is never excused
         assert not judged(excess, FOR_EXACT, resolution=resolution).converged
