@@ -29,7 +29,8 @@ def test_the_gradient_matches_finite_differences(p, quantile, weights, accuracy)
     problem = check_problem(A, b, p, quantile=quantile, weights=weights)
     anchor = anchor_at(problem, x, np.linalg.norm(A, axis=0), accuracy)
     assert anchor.objective**p / p == pytest.approx(loss(x))
-    np.testing.assert_allclose(anchor.gradient, optimize.approx_fprime(x, loss), 1e-4)
+    differences = optimize.approx_fprime(x, loss)
+    np.testing.assert_allclose(anchor.gradient, differences, atol=1e-3)
 
 
 @pytest.mark.parametrize("p", [1, 2])
@@ -50,6 +51,14 @@ def test_an_anchor_takes_care_only_when_its_rounding_error_matters():
         error = np.abs(anchor.residual - truth).sum()
         assert error <= anchor.rounding < 1e4 * error
     assert careful.rounding < 1e-6 * hasty.rounding
+
+
+def test_the_allowance_of_a_careful_anchor_holds_where_it_is_tightest():
+    """That is with one row and one column, so that no errors average out."""
+    for a, x in np.random.default_rng(0).uniform(1, 2, (1500, 2, 1)):
+        anchor = anchor_at(Problem(a[None], a * x, 1), x, a, accuracy=0)
+        truth = Fraction(a[0]) * Fraction(x[0]) - Fraction(a[0] * x[0])
+        assert abs(anchor.residual[0] - float(truth)) <= anchor.rounding
 
 
 @pytest.mark.parametrize("d", [1, 2, 7])

@@ -31,7 +31,7 @@ X, R = np.array([0.2, -0.1, 0.1]), np.linalg.qr(A)[1]
 @pytest.mark.parametrize(("p", "quantile"), [(1, 0.5), (1, 0.9), (2, 0.5)])
 def test_the_sampled_gradient_is_unbiased_and_exact_at_the_anchor(p, quantile):
     task, x = task_for(A, b, p, quantile=quantile), np.array([1.0, 2, -1])
-    anchor, chances = anchor_for(task, X), np.random.default_rng(0).dirichlet(b * b)
+    anchor, chances = anchor_for(task, X), np.random.default_rng(0).dirichlet([1] * 50)
 
     def sampled(rows, x):
         return anchored_gradient(task.problem, anchor, rows, A[rows], chances, x)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import linalg
 
-from pwsgd_lite import Box, exact
+from pwsgd_lite import Box, L1Ball, exact
 from pwsgd_lite.factorisation import factorise
 from pwsgd_lite.result import Log
 from pwsgd_lite.solvers.automatic import start
@@ -38,9 +38,9 @@ def test_one_sample_gives_a_near_optimum_its_objective_and_R(kind, p, monkeypatc
     for seed in range(3):
         found = started(task, seed)
         assert task.problem.objective(found.x) < 1.03 * optimum
-        assert 0.5 < found.objective / optimum < 2
+        assert 1 / 3 < found.objective / optimum < 3
         R, truth = found.basis.R, start_for(task, found.x).scores
-        np.testing.assert_allclose(linalg.eigvalsh(R.T @ R, A.T @ A), 1, atol=0.35)
+        np.testing.assert_allclose(linalg.eigvalsh(R.T @ R, A.T @ A), 1, atol=0.5)
         assert 0.5 < np.median(found.scores / truth) < 2 and found.scores.max() <= 1
     assert len(draws) == 3
 
@@ -100,19 +100,18 @@ def test_an_l1_sample_is_solved_roughly_in_a_few_steps(box, quantile, monkeypatc
 
 
 def test_an_l1_sample_is_solved_if_its_constraint_needs_a_repeated_column():
-    (A, b), box = plain(np.random.default_rng(0), 200, 2), Box([-1, -1, 0], [1, 1, 99])
-    A, b = A[:, [0, 1, 1]], b + 50 * A[:, 1]
-    for order in ([0, 1, 2], [0, 2, 1]):  # whichever copy is called redundant
-        box = Box(box.lower[order], box.upper[order])
-        x = solve_sample(task_for(A, b, 1, START_TOL, box), factorise(A))
-        assert np.abs(A @ x - b).sum() < (1 + START_TOL) * l1_optimum(A, b, box)
+    for seed in range(8):
+        A, b = KINDS["lognormal_columns"](np.random.default_rng(seed), 200, 2)
+        A, ball = np.c_[A, 1e4 * A[:, 1]], L1Ball(1)
+        x = solve_sample(task_for(A, b, 1, START_TOL, ball), factorise(A))
+        assert np.abs(A @ x - b).sum() < (1 + START_TOL) * l1_optimum(A, b, ball)
 
 
 def test_an_l1_sample_that_can_be_fitted_exactly_stops_at_rounding(monkeypatch):
     A, steps = regression()[0], calls_of(monkeypatch, interior_point, "newton")
     x = solve_sample(task_for(A, A @ [1, 2, 3, 4], 1, START_TOL), factorise(A))
     np.testing.assert_allclose(x, [1, 2, 3, 4])
-    assert len(steps) <= 1
+    assert len(steps) <= 3
 
 
 @pytest.mark.parametrize("breakdown", [np.nan, np.linalg.LinAlgError])

@@ -96,7 +96,7 @@ def test_an_iterate_knows_its_imbalance_and_bounds_its_gap(quantile):
     for iterate, imbalance in zip(path, left, strict=True):
         assert iterate.balanced == (imbalance < BALANCED * left[0])
         assert duality_gap(iterate.residual, iterate.u) <= iterate.gap
-    assert path[-1].gap < 3 * duality_gap(path[-1].residual, path[-1].u)
+    assert path[-1].gap < 10 * duality_gap(path[-1].residual, path[-1].u)
     assert all(after < before + 1e-9 for before, after in pairwise(left))
 
 

@@ -94,8 +94,8 @@ def test_merged_rows_count_as_their_signs_until_one_flips():
         assert task.problem.loss(r) - task.problem.objective(x) == pytest.approx(change)
 
 
-@pytest.mark.parametrize(("n_kept", "enough"), [(120, False), (270, True)])
-def test_neither_excess_is_understated_even_if_too_few_rows_were_kept(n_kept, enough):
+@pytest.mark.parametrize("n_kept", [120, 270])
+def test_neither_excess_is_understated_even_if_too_few_rows_were_kept(n_kept):
     A, b = regression(n=300, d=2)
     task, optimum = task_for(A, b, tol=1e-6), l1_optimum(A, b)
     old = anchor_for(task, exact(A, b, 1).x + 0.05)
@@ -106,7 +106,9 @@ def test_neither_excess_is_understated_even_if_too_few_rows_were_kept(n_kept, en
     for fit in (new, before):
         assert fit.anchor.objective - fit.excess <= optimum * (1 + 1e-12)
         assert fit.has_bound
-    assert new.meets_goal == enough and not before.meets_goal and before.anchor is old
+    flipped = np.delete(new.anchor.residual * old.residual < 0, kept)
+    assert new.meets_goal != flipped.any()
+    assert before.anchor is old and not before.meets_goal
 
 
 def confirmed(task, x, u, aim):
