@@ -4,6 +4,7 @@ import inspect
 import os
 import pickle
 import random
+import re
 import time
 from collections import Counter
 from functools import cache
@@ -83,7 +84,8 @@ def tests_for(line, tests):
         known = frozenset().union(*(test.lines for test in tests.values()))
         in_file = {other for other in known if other.file == line.file}
         near = {other for other in in_file if other.owner == line.owner}
-        near = near or {other for other in known if line.owner in other.text}
+        name = re.compile(rf"\b{re.escape(line.owner)}\b")
+        near = near or {other for other in known if name.search(other.text)}
         reached = [t for t in tests if not tests[t].lines.isdisjoint(near or in_file)]
     random.Random(0).shuffle(reached)
     cases, price = Counter(), {}
