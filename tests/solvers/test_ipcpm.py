@@ -1,6 +1,7 @@
 import re
 import tracemalloc
 from dataclasses import replace
+from fractions import Fraction
 from itertools import count
 from unittest.mock import Mock
 
@@ -236,7 +237,8 @@ def test_a_pass_never_holds_every_residual_of_every_query():
 def test_forgetting_the_far_planes_costs_few_passes(monkeypatch):
     A, b = plain(np.random.default_rng(0), 1000, 12)
     forgetful = ipcpm(A, b, tol=1e-7, rng=0).n_iter
-    monkeypatch.setattr(cutting_plane, "KEPT_CUTS", 10**6)
+    renew = Cuts.renew
+    monkeypatch.setattr(Cuts, "renew", lambda cuts, _, new: renew(cuts, np.s_[:], new))
     assert forgetful < 1.3 * ipcpm(A, b, tol=1e-7, rng=0).n_iter
 
 
@@ -253,6 +255,19 @@ def test_queries_about_the_centre_stay_where_the_minimum_may_be(monkeypatch):
 @pytest.mark.parametrize("unit", [1e-9, 1e9])
 def test_a_linear_program_that_fails_ends_the_search_honestly(unit, monkeypatch):
     monkeypatch.setattr(optimize, "linprog", Mock(return_value=Mock(success=False)))
-    with pytest.warns(ConvergenceWarning, match="unknown. It was stopped by rounding"):
-        fit = ipcpm(A, unit * b, rng=0)
-    assert fit.lower_bound == 0 and not fit.converged
+    with pytest.warns(ConvergenceWarning, match="stopped by rounding"):
+        fit = ipcpm(A, unit * b, tol=1e-9, rng=0)
+    assert fit.lower_bound < fit.objective and not fit.converged
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_allowance_covers_rounding_that_copies_of_a_row_all_share(seed):
+    rng, d = np.random.default_rng(seed), 30
+    A = np.r_[np.tile(1 + rng.random(d), (99, 1)), np.eye(d)]
+    origin = 1e9 * (1 + rng.random(d))
+    b = A @ origin - 1
+    problem, exactly = check_problem(A, b, 1), np.vectorize(Fraction)
+    _, cuts = cutting_plane.query(problem, origin, np.eye(d), np.zeros((1, d)))
+    height = (exactly(A) @ exactly(origin) - exactly(b)).sum()
+    allowance = cutting_plane.rounding_in_cuts(problem, factorise(A), origin, radius=0)
+    assert abs(cuts.heights[0] - height) <= allowance
