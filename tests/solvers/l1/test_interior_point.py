@@ -1,6 +1,6 @@
 """The interior-point method, against its own equations and against HiGHS."""
 
-from itertools import islice, pairwise
+from itertools import islice, takewhile
 
 import numpy as np
 import pytest
@@ -15,6 +15,7 @@ from pwsgd_lite.solvers.l1.interior_point import (
     interior_point,
     newton,
 )
+from tests.hard_problems import KINDS
 from tests.references import l1_optimum, least_squares, regression
 from tests.solvers.parts import program_for, task_for
 
@@ -86,6 +87,7 @@ def test_it_starts_at_the_origin_or_afresh_from_least_squares(constraint):
     first = next(interior_point(program, afresh=True))
     np.testing.assert_allclose(ORIGIN + first.step, least_squares(A, b, constraint))
     assert not first.u.any() and not first.balanced
+    assert 1 < first.gap / np.abs(first.residual).sum() < 5  # inside, but not far
 
 
 @pytest.mark.parametrize("quantile", [0.02, 0.1, 0.3, 0.95])
@@ -97,7 +99,15 @@ def test_an_iterate_knows_its_imbalance_and_bounds_its_gap(quantile):
         assert iterate.balanced == (imbalance < BALANCED * left[0])
         assert duality_gap(iterate.residual, iterate.u) <= iterate.gap
     assert path[-1].gap < 10 * duality_gap(path[-1].residual, path[-1].u)
-    assert all(after < before + 1e-9 for before, after in pairwise(left))
+
+
+@pytest.mark.parametrize("kind", ["heavy_tails", "gross_outliers", "growing_noise"])
+def test_even_the_blocked_steps_of_an_outer_quantile_reduce_the_imbalance(kind):
+    task = task_for(*KINDS[kind](np.random.default_rng(0), 1000, 3), quantile=0.99)
+    program = program_for(task, ORIGIN)
+    path = takewhile(lambda each: not each.balanced, interior_point(program))
+    left = [np.linalg.norm(program.imbalance(iterate.u)) for iterate in path]
+    assert 2 < len(left) < 60 and (np.diff(left) < 0).all()
 
 
 def test_the_room_for_a_step_ends_at_the_first_zero_or_at_one():
