@@ -8,8 +8,8 @@ DENO := .venv/.deno-installed
 SCRIPTS := $(shell find book pwsgd_lite -name '*.js')
 NOTEBOOKS := $(wildcard book/*.ipynb book/appendices/*.ipynb)
 CORE_TESTS := tests/test_sketches.py tests/test_conditioning.py tests/test_leverage.py \
-	tests/test_constraints.py tests/notebooks \
-	$(addprefix tests/solvers/test_,pwsgd.py exact.py lower_bound.py)
+	tests/test_constraints.py tests/test_matrix.py tests/notebooks \
+	$(addprefix tests/solvers/,test_pwsgd.py test_exact.py test_way.py automatic l1)
 IN_TURN := $(if $(filter output-sync,$(.FEATURES)),--output-sync=target)
 
 TEX_PROGRAMS := xelatex latexmk kpsewhich

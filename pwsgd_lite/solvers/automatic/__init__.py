@@ -53,9 +53,10 @@ def solve(
     by a factor of at most σ_min(AR⁻¹)⁻², and a factor of 1.5 is allowed for. So the
     promise holds with high probability over the sample, and `lower_bound` is None.
 
-    A typical call passes over A four or five times and never copies it. A problem with
-    fewer than 320(d + 5) rows is solved exactly, since sampling would not pay. A wide
-    and very sparse one is solved from AᵀA, for the same reason.
+    A typical call passes over A four to six times, fetches a few samples of its rows,
+    and never copies it. A problem with fewer than 320(d + 5) rows is solved exactly,
+    since sampling would not pay. A wide and very sparse one is solved from AᵀA, for the
+    same reason.
 
     Parameters
     ----------
