@@ -7,9 +7,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import linalg, sparse, stats
 
-from pwsgd_lite.matrix import ScaledRows
+from pwsgd_lite.matrix import Blockwise, ScaledRows
 from pwsgd_lite.sketches import METHODS, lewis_weights, sketch
 from pwsgd_lite.sketches.hadamard import hadamard_transform
+from pwsgd_lite.sketches.l2 import countsketch, dense_sketch
 from pwsgd_lite.sketches.sampled import refined_scores, rough_lewis_weights
 from tests.references import regression
 
@@ -307,3 +308,18 @@ def test_weights_kept_beside_a_matrix_are_sketched_with_it():
     SA = METHODS["countsketch"].apply(ScaledRows(A, weights), 9, rng(0))
     expected = sketch(weights[:, None] * A, "countsketch", sketch_size=9, rng=0)
     np.testing.assert_allclose(SA, expected)
+
+
+def test_a_dense_sketch_is_drawn_in_few_large_pieces():
+    shapes = []
+    dense_sketch(np.ones((30_000, 2)), 100, lambda k: shapes.append(k) or np.ones(k))
+    assert sum(rows for rows, _ in shapes) == 30_000 and len(shapes) <= 10
+
+
+def test_hashing_converts_single_precision_a_block_at_a_time():
+    tall = np.zeros((100_000, 80), dtype=np.float32)
+    tracemalloc.start()
+    countsketch(Blockwise(tall), 100, np.random.default_rng(0))
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < tall.nbytes / 2

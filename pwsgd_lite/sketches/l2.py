@@ -14,7 +14,7 @@ SPARSE_NONZEROS = 8
 # Each block of A yields a whole s-by-d part. With this many rows for each bucket,
 # adding up the parts costs little beside making them.
 BLOCK_ROWS_PER_BUCKET = 16
-THREADS = 2  # SciPy's sparse product uses only one core; every machine has two
+THREADS = 2  # SciPy's sparse product uses only one core by itself
 MAX_DENSE_ENTRIES = 10**9  # drawing more random numbers than this takes too long
 DRAWN_AT_ONCE = 2**20  # entries of a dense S held in memory: 8 MB
 

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import optimize, sparse
 
-from pwsgd_lite import Box, L1Ball, L2Ball, exact
+from pwsgd_lite import Box, L1Ball, L2Ball, exact, solve
 from tests.hard_problems import KINDS
 from tests.references import l1_optimum, least_squares, regression
 
@@ -68,3 +68,11 @@ def test_gross_outliers_do_not_loosen_the_l1_solution():
     far = np.argsort(b - A @ x)[-10:]
     b[far] += 1e9  # moving points further from the fit leaves the fit where it is
     np.testing.assert_allclose(exact(A, b, 1).x, x, atol=1e-4)
+
+
+@pytest.mark.parametrize("solver", [solve, exact])
+def test_a_box_has_a_bound_for_each_column(solver):
+    fit = solver(np.eye(3, 2), [5, 5, 5], constraint=Box([0, 0], [1, 2]))
+    np.testing.assert_allclose(fit.x, [1, 2])
+    with pytest.raises(ValueError, match="one bound per column of A, 2; got 3"):
+        solver(np.eye(3, 2), [5, 5, 5], constraint=Box(0, [1, 2, 3]))

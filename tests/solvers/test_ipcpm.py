@@ -271,3 +271,11 @@ def test_the_allowance_covers_rounding_that_copies_of_a_row_all_share(seed):
     height = (exactly(A) @ exactly(origin) - exactly(b)).sum()
     allowance = cutting_plane.rounding_in_cuts(problem, factorise(A), origin, radius=0)
     assert abs(cuts.heights[0] - height) <= allowance
+
+
+@pytest.mark.parametrize("unit", [4.0**-20, 4.0**20])
+def test_the_units_of_b_change_no_pass(unit):
+    """A power of four rounds nothing, so a difference shows a slip in the units."""
+    first, other = (ipcpm(A[:400], u * b[:400], tol=1e-6, rng=0) for u in (1, unit))
+    np.testing.assert_allclose(other.history.x / unit, first.history.x, rtol=1e-9)
+    assert other.lower_bound / unit == pytest.approx(first.lower_bound, rel=1e-12)
