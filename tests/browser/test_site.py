@@ -14,7 +14,7 @@ from bs4 import BeautifulSoup
 from PIL import Image
 from playwright.sync_api import expect
 
-from pwsgd_lite.teaching import narrow
+from book._ext import narrow
 
 ROOT = Path(__file__).parents[2]
 SITE = ROOT / "_build/html"
