@@ -43,7 +43,8 @@ function updateTabStops() {
   const boxes = [...document.querySelectorAll(`article :is(span.math, ${blocks})`)];
   const scrolls = boxes.map((box) => {
     const formula = box.matches("span") && box.querySelector("mjx-math");
-    return (formula ? formula.clientWidth : box.scrollWidth) > box.clientWidth + 1;
+    if (!formula) return box.scrollWidth > box.clientWidth;
+    return formula.clientWidth > box.clientWidth + 1; // each is rounded to a pixel
   });
   boxes.forEach((box, k) => box.setAttribute("tabindex", scrolls[k] ? "0" : "-1"));
 }
