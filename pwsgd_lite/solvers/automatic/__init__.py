@@ -46,12 +46,14 @@ def solve(
     solved, and the result's `lower_bound` shows that `tol` is met. Outliers do not
     loosen it: it is also met with each residual cut down to ten times the median. The
     one exception is a fit whose every equation holds to rounding: its bound is zero.
-    Rounding is that of the largest terms, so beside a group of rows that is fitted at
-    1e17, a residual of 1 counts as none.
 
     For p = 2 it is an estimate, from the exact gradient and a sampled R. That is low
     by a factor of at most σ_min(AR⁻¹)⁻², and a factor of 1.5 is allowed for. So the
     promise holds with high probability over the sample, and `lower_bound` is None.
+
+    In either norm, and for `exact` too, rounding is that of the largest terms. Beside a
+    group of rows that is fitted at 1e17, a residual of 1 counts as none, and a fit that
+    is called exact can be far from the best. Fit such a group by itself.
 
     A typical call passes over A four to six times, fetches a few samples of its rows,
     and never copies it. A problem with fewer than 320(d + 5) rows is solved exactly,
